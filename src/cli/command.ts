@@ -1,7 +1,7 @@
 import { didYouMean, show } from "../data/wording.js";
 import type { CommonOptions } from "../engine/options.js";
 import type { Table } from "../table/table.js";
-import { type Flags, optionName, usageError, type Values } from "./flags.js";
+import { type Flag, type Flags, optionName, usageError, type Values } from "./flags.js";
 
 export interface Trace {
   /** Takes the row that the detector counts as `index`. */
@@ -42,18 +42,34 @@ export interface Method {
   flags: Flags;
 }
 
-/** `--method` and the flags of all the methods, each marked with those that take it. */
-export function methodFlags(methods: Record<string, Method>): Flags {
+/** One flag as all the methods take it. Each help is marked with its methods, and the chosen method parses it. */
+function sharedFlag(flag: string, methods: Record<string, Method>): Flag {
   const names = Object.keys(methods);
-  const flags: Flags = {
-    method: { value: "NAME", help: `${names[0]} (default), ${names.slice(1).join(", ")}` },
+  const takers = names.filter((name) => flag in methods[name].flags);
+  const specOf = (name: string) => methods[name].flags[flag];
+  const distinct = (part: "help" | "value") => [...new Set(takers.map((name) => specOf(name)[part]))];
+  const helps = distinct("help").map((help) => {
+    const own = takers.filter((name) => specOf(name).help === help);
+    return own.length === names.length ? help : `${help} [${own.join(", ")}]`;
+  });
+  return {
+    value: distinct("value").join("|") || undefined,
+    help: helps.join("; "),
+    parse(text, shown, method) {
+      const { parse } = specOf(takers.find((name) => name === method) ?? takers[0]);
+      return parse ? parse(text, shown) : text;
+    },
   };
-  for (const [flag, spec] of Object.values(methods).flatMap((method) => Object.entries(method.flags))) {
-    const takers = names.filter((name) => flag in methods[name].flags);
-    flags[flag] ??=
-      takers.length === names.length ? spec : { ...spec, help: `${spec.help} [${takers.join(", ")}]` };
-  }
-  return flags;
+}
+
+/** `--method` and the flags of all the methods. */
+export function methodFlags(methods: Record<string, Method>): Flags {
+  const [first, ...others] = Object.keys(methods);
+  const flags = Object.values(methods).flatMap((method) => Object.keys(method.flags));
+  return {
+    method: { value: "NAME", help: `${first} (default), ${others.join(", ")}` },
+    ...Object.fromEntries(flags.map((flag) => [flag, sharedFlag(flag, methods)])),
+  };
 }
 
 /** The method that `--method` names, by default the first. Flags of other methods are refused. */
@@ -65,8 +81,9 @@ export function chooseMethod<M extends Method>(methods: Record<string, M>, value
       `Unknown method ${show(name)}.${didYouMean(name, names) || ` The methods are ${names.join(", ")}.`}`,
     );
   }
+  const taken = Object.keys(methods[name].flags).map(optionName);
   for (const flag of Object.values(methods).flatMap((method) => Object.keys(method.flags))) {
-    if (optionName(flag) in values && !(flag in methods[name].flags))
+    if (optionName(flag) in values && !taken.includes(optionName(flag)))
       throw usageError(`--${flag} does not apply to ${name}.`);
   }
   return methods[name];

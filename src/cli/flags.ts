@@ -1,4 +1,5 @@
-// Flags as data. `--some-name` becomes the library option `someName`, and the library checks its value.
+// Flags as data. `--some-name` becomes the library option `someName`, and `--no-some-name` sets that to false.
+// The library checks the value.
 import { parseArgs } from "node:util";
 import { didYouMean, show } from "../data/wording.js";
 import { CovaryError, messageOf } from "../errors.js";
@@ -7,8 +8,8 @@ export interface Flag {
   help: string;
   /** The value's name in the help. A flag without one is a switch. */
   value?: string;
-  /** Turns the text into the option's value. Default: the text as it is. */
-  parse?(text: string, flag: string): unknown;
+  /** Turns the text into the option's value. Default: the text as it is. `method` is that of `--method`. */
+  parse?(text: string, flag: string, method?: string): unknown;
 }
 
 export type Flags = Record<string, Flag>;
@@ -60,7 +61,7 @@ export const commonFlags: Flags = {
 };
 
 export const optionName = (flag: string): string =>
-  flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+  flag.replace(/^no-/, "").replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 
 /** The given values of some flags, ready to pass to the library. */
 export function optionsFrom(values: Values, flags: Flags): Values {
@@ -81,9 +82,10 @@ export function parseFlags(args: string[], flags: Flags): { values: Values; oper
     strict: false,
     tokens: true,
   });
+  const given = tokens.filter((token) => token.kind === "option");
+  const method = given.find((token) => token.name === "method")?.value;
   const values: Values = {};
-  for (const token of tokens) {
-    if (token.kind !== "option") continue;
+  for (const token of given) {
     const name = token.name === "h" ? "help" : token.name;
     if (!Object.hasOwn(flags, name)) {
       const hint =
@@ -98,7 +100,8 @@ export function parseFlags(args: string[], flags: Flags): { values: Values; oper
     if (value && absent) throw usageError(`--${name} needs a value: --${name} ${value}.`);
     if (!value && !absent) throw usageError(`--${name} takes no value.`);
     if (optionName(name) in values) throw usageError(`--${name} is given twice.`);
-    values[optionName(name)] = token.value === undefined ? true : parse(token.value, `--${name}`);
+    values[optionName(name)] =
+      token.value === undefined ? !name.startsWith("no-") : parse(token.value, `--${name}`, method);
   }
   return { values, operands: positionals };
 }

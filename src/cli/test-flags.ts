@@ -10,7 +10,11 @@ export const resamplingFlags: Flags = {
 };
 
 export const optionsFlag: Flags = {
-  options: { value: "JSON", parse: asJson, help: `further library options, such as '{"kernelY":"linear"}'` },
+  options: {
+    value: "JSON",
+    parse: asJson,
+    help: "further options of the library's function, as a JSON object",
+  },
 };
 
 /** The object that `--options` gave. */
