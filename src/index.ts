@@ -379,6 +379,7 @@ export { type UfdmFeatures, type UfdmFeaturesOptions, ufdmFeatures } from "./red
 export type { NullTableOptions, RankTestOptions } from "./resampling/null-table/scheme.js";
 export { type NullTable, restoreNullTable } from "./resampling/null-table/table.js";
 export type { TestOptions, TestResult } from "./resampling/test.js";
+export { type Restored, type RestoreOptions, restore, type SavedFormat } from "./restore.js";
 export {
   type BahsicOptions,
   bahsic,

@@ -13,6 +13,7 @@ const LAYERS = [
   ["engine"],
   ["resampling"],
   METHODS,
+  ["restore"],
   ["index"],
   ["table", "plot", "study", "cluster"],
   ["cli"],
