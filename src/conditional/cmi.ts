@@ -23,7 +23,7 @@ import {
 import { wildResampler, wildWeights } from "../resampling/wild.js";
 import { type CmiRegressor, type CmiSampler, crossFit, type FittedFold } from "./cmi-folds.js";
 import { type CmiFoldReport, cmiStatistic } from "./cmi-statistic.js";
-import { asColumns, sampleRule, standardised } from "./columns.js";
+import { asColumns, sampleRule, sampleScores } from "./columns.js";
 import { offScale } from "./network-fit.js";
 import {
   type GeneratorSettings,
@@ -142,14 +142,14 @@ function discreteness(x: Points): string[] {
 }
 
 function standardisedFold(fold: FittedFold): FittedFold {
-  const [x, y, given] = [fold.x, fold.y, fold.given].map((points) => standardised(points));
+  const [x, y, given] = [fold.x, fold.y, fold.given].map((points) => sampleScores(points));
   return {
     ...fold,
     x,
     y,
     given,
-    means: standardised(fold.means),
-    draws: fold.draws.map((draw) => standardised(draw)),
+    means: sampleScores(fold.means),
+    draws: fold.draws.map((draw) => sampleScores(draw)),
   };
 }
 

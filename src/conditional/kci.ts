@@ -24,7 +24,7 @@ import {
   withoutDraws,
 } from "../resampling/test.js";
 import { wildResampler, wildWeights } from "../resampling/wild.js";
-import { asColumns, sampleRule, standardised } from "./columns.js";
+import { asColumns, sampleRule, sampleScores } from "./columns.js";
 import { kciDraws, kciGammaPValue } from "./kci-null.js";
 import { regressOut, unregressed } from "./kci-residuals.js";
 import { perColumnKernel, tuneRegression } from "./kci-tuning.js";
@@ -92,7 +92,7 @@ interface Setting {
 
 function prepared(variable: Variable, standardize: boolean): Variable {
   if (variable.kind !== "points" || variable.curves) return variable;
-  return standardize ? standardised(withoutConstantColumns(variable)) : withoutConstantColumns(variable);
+  return standardize ? sampleScores(withoutConstantColumns(variable)) : withoutConstantColumns(variable);
 }
 
 /** x and `given` side by side. Halving the second keeps it from crowding x out of the kernel. */
@@ -108,7 +108,7 @@ function joined(x: Variable, given: Variable): Points {
 async function regress(features: Dense, given: Variable, setting: Setting, run: Run) {
   const { options, approximation, warnings } = setting;
   const learnable = given.kind === "points" && !given.curves && options.kernelGiven === undefined;
-  const on = learnable ? standardised(given) : await fitKernel(given, options.kernelGiven, run);
+  const on = learnable ? sampleScores(given) : await fitKernel(given, options.kernelGiven, run);
   const { ridge, bandwidths } = await tuneRegression(
     "matrix" in on ? on.matrix : on,
     options.ridge,

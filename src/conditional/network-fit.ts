@@ -5,8 +5,8 @@ import { applyNetwork, assessNetwork, type Lesson, type Network, trainNetworks }
 import type { Run } from "../engine/run.js";
 import { plainDistances } from "../kernels/formulas.js";
 import type { Dense } from "../math/dense.js";
+import { columnMoments, type Moments, standardisedColumns } from "../math/matrices.js";
 import { scaleColumns } from "../math/weighting.js";
-import { columnMoments, type Moments, standardised } from "./columns.js";
 import type { GeneratorSettings, RegressorSettings } from "./network-settings.js";
 
 /** A network, and what takes its inputs from the data's units and its outputs back. */
@@ -35,7 +35,9 @@ export interface Trained extends Fitted {
 
 function unitsOf(points: Points, standardize: boolean): Moments {
   const none = new Float64Array(points.columns);
-  return standardize ? columnMoments(points) : { means: none, deviations: none.map(() => 1) };
+  return standardize
+    ? columnMoments(points, points.rows - 1)
+    : { means: none, deviations: none.map(() => 1) };
 }
 
 /** A warning for each sample that a network would meet unstandardised and far from unit scale. */
@@ -70,13 +72,13 @@ async function prepare(
   const gains: number[] = [];
   if (loss === "moments") {
     run.requireMemory(8 * batch * batch, `Moment matching on batches of ${batch} rows`);
-    gains.push(...(await gainsOf(standardised(whole.targets, to), run)));
-    gains.push(...(await gainsOf(standardised(whole.inputs, from), run)));
+    gains.push(...(await gainsOf(standardisedColumns(whole.targets, to), run)));
+    gains.push(...(await gainsOf(standardisedColumns(whole.inputs, from), run)));
   }
   const lesson: Lesson = {
     shape: { inputs: inputs.columns, noise, noiseScale, hidden, outputs: targets.columns, slope },
-    inputs: standardised(inputs, from),
-    targets: standardised(targets, to),
+    inputs: standardisedColumns(inputs, from),
+    targets: standardisedColumns(targets, to),
     draws: batchDraws,
     rate: settings.learningRate,
     penalised: settings.penalized,
@@ -106,7 +108,11 @@ export async function fitNetworks(assignments: readonly Assignment[], run: Run):
     to,
     trainingLoss: trained[k].loss,
     async lossOn(inputs, targets, part) {
-      const exercise = { ...lesson, inputs: standardised(inputs, from), targets: standardised(targets, to) };
+      const exercise = {
+        ...lesson,
+        inputs: standardisedColumns(inputs, from),
+        targets: standardisedColumns(targets, to),
+      };
       return (await assessNetwork(trained[k].network, exercise, part)).loss;
     },
   }));
@@ -120,6 +126,6 @@ export async function outputsOf(
   seed: number,
   run: Run,
 ) {
-  const outputs = await applyNetwork(network, standardised(inputs, from), draws, seed, run);
+  const outputs = await applyNetwork(network, standardisedColumns(inputs, from), draws, seed, run);
   return outputs.map((output) => scaleColumns(output, to.deviations, to.means));
 }

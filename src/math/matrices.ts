@@ -1,6 +1,6 @@
 // Small matrix expressions that methods are written in.
 import { crossProduct, multiply } from "./algebra.js";
-import { centreColumns, type Dense, rowOf, transpose, zeros } from "./dense.js";
+import { columnMeans, columnOf, type Dense, rowOf, transpose, zeros } from "./dense.js";
 import { combine, dot, largestMagnitude, scaled, unitNear } from "./vector.js";
 
 /** Σ weight·matrix */
@@ -50,18 +50,52 @@ export function orthonormalRows(matrix: Dense): Dense {
   return rowSpan(basis, 0, rank);
 }
 
-/** The standard deviation, with divisor n, in a way that neither overflows nor underflows. */
-export function spreadOf(values: Float64Array): number {
-  const centred = centreColumns(asColumn(values)).data;
-  const unit = unitNear(largestMagnitude(centred));
-  const bounded = scaled(centred, 1 / unit);
-  return unit * Math.sqrt(dot(bounded, bounded) / values.length);
+/** Each column's mean and standard deviation, which is 0 for a constant column. */
+export interface Moments {
+  means: Float64Array;
+  deviations: Float64Array;
 }
 
-/** Mean 0 and variance 1; all 0 if the values are constant. */
-export function standardised(values: Float64Array): Float64Array {
-  return scaled(centreColumns(asColumn(values)).data, 1 / (spreadOf(values) || 1));
+/** The divisor is n unless another is given. Neither huge nor tiny values lose digits. */
+export function columnMoments(matrix: Dense, divisor = matrix.rows): Moments {
+  const { data, rows, columns } = matrix;
+  const means = columnMeans(matrix);
+  const squares = new Float64Array(columns);
+  for (let i = 0; i < rows; i++) {
+    for (let c = 0; c < columns; c++) squares[c] += (data[i * columns + c] - means[c]) ** 2;
+  }
+  const deviations = squares.map((total, c) => {
+    if (total > 1e-280 && total < 1e280) return Math.sqrt(total / divisor);
+    // The squares may have overflowed or vanished, so take them again in a unit near the values.
+    const centred = scaled(columnOf(matrix, c), 1, -means[c]);
+    const unit = unitNear(largestMagnitude(centred));
+    const bounded = scaled(centred, 1 / unit);
+    return unit * Math.sqrt(dot(bounded, bounded) / divisor);
+  });
+  return { means, deviations };
 }
+
+/** Standard scores, by the columns' own moments or by given ones. A constant column becomes 0; other fields stay. */
+export function standardisedColumns<Matrix extends Dense>(
+  matrix: Matrix,
+  { means, deviations } = columnMoments(matrix),
+): Matrix {
+  const { data, rows, columns } = matrix;
+  const divisors = deviations.map((deviation) => deviation || Infinity);
+  const scores = new Float64Array(rows * columns);
+  for (let i = 0; i < rows; i++) {
+    for (let c = 0; c < columns; c++)
+      scores[i * columns + c] = (data[i * columns + c] - means[c]) / divisors[c];
+  }
+  return { ...matrix, data: scores };
+}
+
+/** The standard deviation of one column, with divisor n. */
+export const spreadOf = (values: Float64Array): number => columnMoments(asColumn(values)).deviations[0];
+
+/** The standard scores of one column. */
+export const standardised = (values: Float64Array): Float64Array =>
+  standardisedColumns(asColumn(values)).data;
 
 /** Square, and equal to its transpose up to rounding. */
 export function isSymmetric(matrix: Dense): boolean {

@@ -1,4 +1,5 @@
 // Feature selection by maximising HSIC (Song, Smola, Gretton, Bedo and Borgwardt 2012).
+
 import { flag, fraction, integer, type Rules, readOptions } from "../data/options.js";
 import type { Sample } from "../data/sample.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
@@ -9,6 +10,7 @@ import { CovaryError } from "../errors.js";
 import { estimatorRule } from "../independence/covariance.js";
 import type { Kernel } from "../kernels/kernel.js";
 import { centreColumns } from "../math/dense.js";
+import { standardisedColumns } from "../math/matrices.js";
 import {
   completeKernel,
   type FeatureKernel,
@@ -26,7 +28,7 @@ import {
   type SelectionRound,
 } from "./greedy.js";
 import { kernelSum } from "./kernel-sum.js";
-import { conclude, readProblem, unitSquares } from "./problem.js";
+import { conclude, readProblem } from "./problem.js";
 import {
   type ClassKernel,
   fitResponse,
@@ -106,7 +108,7 @@ async function selectByHsic(
   const kernel = completeKernel(options.kernel);
   const additive = kernel.type === "linear";
   const points = standardize
-    ? unitSquares(problem.x)
+    ? standardisedColumns(problem.x)
     : { ...problem.x, ...(additive && centreColumns(problem.x)) };
   warnOfDuplicates(kernel, points, problem.warnings);
   const response = await (y === null

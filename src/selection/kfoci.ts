@@ -1,5 +1,5 @@
 // Forward selection by kernel partial correlation (Huang, Deb and Sen 2022; Azadkia and Chatterjee 2021).
-import { standardised } from "../conditional/columns.js";
+import { sampleScores } from "../conditional/columns.js";
 import {
   type GraphChoices,
   GraphMeans,
@@ -101,7 +101,7 @@ async function selectByGraph(method: "kfoci" | "foci", x: Sample, y: Sample, opt
   const problem = readProblem({ x, y }, options, 3);
   requireCount(maxFeatures, problem.width, "maxFeatures");
   const run = new Run(options);
-  const points = standardize ? standardised(problem.x) : problem.x;
+  const points = standardize ? sampleScores(problem.x) : problem.x;
   const means = await GraphMeans.fit(problem.y, options, usualNeighbours(points.rows), seed, run);
   // KFOCI always takes a first column; FOCI only one that does better than no column at all.
   let reached = method === "foci" ? await wholeMean(means.response.matrix, run) : undefined;
@@ -153,7 +153,7 @@ export async function kpcRkhsSelect(
   const { standardize = true } = checked;
   const problem = readProblem({ x, y }, checked, 3);
   const run = new Run(checked);
-  const points = standardize ? standardised(problem.x) : problem.x;
+  const points = standardize ? sampleScores(problem.x) : problem.x;
   const regression = await Regression.of(problem.y, checked, run);
   const criterion: Criterion = async (round, part) => {
     const known = { ...points, ...takeColumns(points, round.set) };

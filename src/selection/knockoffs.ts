@@ -1,5 +1,5 @@
 // Model-X knockoff selection with kernel partial correlation as the statistic (Huang, Deb and Sen 2022).
-import { sampleRule, standardised } from "../conditional/columns.js";
+import { sampleRule, sampleScores } from "../conditional/columns.js";
 import { chooseEstimator, type KpcEstimator, kpcEstimatorRule } from "../conditional/kpc/estimators.js";
 import {
   type GraphChoices,
@@ -145,7 +145,7 @@ export async function kpcKnockoffSelect(
   const run = new Run(checked);
   const joined = { ...real, ...joinColumns([takeColumns(real, numbers), takeColumns(fake, numbers)]) };
   const found = await (estimator === "graph" ? byGraph : byRkhs)(
-    standardize ? standardised(joined) : joined,
+    standardize ? sampleScores(joined) : joined,
     samples[2],
     checked,
     run,

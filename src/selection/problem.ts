@@ -1,5 +1,4 @@
 // The input of a selection: its columns checked, the constant ones set aside, and the way back to their numbers.
-import { standardised } from "../conditional/columns.js";
 import { requireVarying } from "../conditional/kpc/response.js";
 import { invalidOption } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
@@ -10,7 +9,7 @@ import type { CommonOptions } from "../engine/options.js";
 import type { Run } from "../engine/run.js";
 import { CovaryError } from "../errors.js";
 import { takeColumns } from "../math/dense.js";
-import { range, scaled } from "../math/vector.js";
+import { range } from "../math/vector.js";
 import { type SelectionResult, selectionResult } from "./result.js";
 
 /** The columns that are selected when no `count` is given and the method has no rule of its own. */
@@ -64,12 +63,6 @@ export function readProblem(
   const x = numbers.length < width ? { ...all, ...takeColumns(all, numbers) } : all;
   const { count = Math.min(USUAL_COUNT, numbers.length) } = options;
   return { x, y: response ?? x, numbers, width, count, warnings };
-}
-
-/** Columns of mean 0 and mean square 1. */
-export function unitSquares(points: Points): Points {
-  const { data, rows } = standardised(points);
-  return { ...points, data: scaled(data, Math.sqrt(rows / (rows - 1))) };
 }
 
 export function without(all: ArrayLike<number>, some: Iterable<number>): number[] {

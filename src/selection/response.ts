@@ -1,4 +1,5 @@
 // The response's side of a criterion Σ W[i][k]·K[i][k]: the paper's label kernels, and their centring.
+
 import type { Rule } from "../data/options.js";
 import type { Classes, Variable } from "../data/sample.js";
 import { withoutConstantColumns } from "../data/variable.js";
@@ -12,8 +13,8 @@ import { linearKernel } from "../kernels/formulas.js";
 import { type Kernel, type KernelReport, kernelRule } from "../kernels/kernel.js";
 import type { PairMatrix } from "../kernels/pair-matrix.js";
 import { zeros } from "../math/dense.js";
+import { standardisedColumns } from "../math/matrices.js";
 import { scaled } from "../math/vector.js";
-import { unitSquares } from "./problem.js";
 
 /** What a row of a class of `size` rows, out of n, has on its class's axis. With two classes they share an axis. */
 const CLASS_KERNELS = {
@@ -82,7 +83,7 @@ export async function fitResponse(
     choice ?? (y.kind === "labels" ? (y.levels.length === 2 ? "binary" : "multiclass") : undefined);
   if (isClassKernel(type)) return { matrix: classKernel(y, type), kernel: { type } };
   if (type !== undefined || y.kind !== "points" || y.curves) return fitKernel(y, type, run);
-  const scores = unitSquares(withoutConstantColumns(y));
+  const scores = standardisedColumns(withoutConstantColumns(y));
   return fitKernel(scores, { type: "gaussian", bandwidth: Math.sqrt(scores.columns) }, run);
 }
 

@@ -1,15 +1,17 @@
 // Continuous weights for the columns, by HSIC with a relaxed l₀ penalty (Song et al. 2012, appendix).
+
 import { integer, positive, type Rules, readOptions } from "../data/options.js";
 import type { Sample } from "../data/sample.js";
 import { Run } from "../engine/run.js";
 import { shortcutWanted } from "../engine/shortcuts/choice.js";
 import { sweepCandidates } from "../engine/sweep.js";
 import { type Dense, takeColumns } from "../math/dense.js";
+import { standardisedColumns } from "../math/matrices.js";
 import { combine, dot, largestMagnitude, range, sum } from "../math/vector.js";
 import { scaleColumns } from "../math/weighting.js";
 import { type FeatureOptions, featureRules } from "./bahsic.js";
 import { rankUpToRounding } from "./greedy.js";
-import { conclude, readProblem, unitSquares } from "./problem.js";
+import { conclude, readProblem } from "./problem.js";
 import { fitResponse, hsicWeightsOf, type ResponseReport, type Weights } from "./response.js";
 import type { SelectionResult } from "./result.js";
 
@@ -113,7 +115,7 @@ export async function hsicWeighting(
   shortcutWanted(undefined, run);
   const width = problem.x.columns;
   const { standardize = true, bandwidth = Math.sqrt(width), penalty = 0.01, steps: most = 200 } = checked;
-  const points = standardize ? unitSquares(problem.x) : problem.x;
+  const points = standardize ? standardisedColumns(problem.x) : problem.x;
   const response = await fitResponse(problem.y, checked.kernelY, run);
   const weights = await hsicWeightsOf(response.matrix, "biased", run);
   const at = (w: Float64Array) => hsicAt(points, w, 0.5 / bandwidth ** 2, weights, run.part(0, 0));

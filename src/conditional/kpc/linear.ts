@@ -8,13 +8,13 @@ import { CovaryError } from "../../errors.js";
 import { crossProduct, multiply, singularValues } from "../../math/algebra.js";
 import { centreColumns, type Dense, takeRows, zeros } from "../../math/dense.js";
 import { clamp, combine, dot, range } from "../../math/vector.js";
-import { asColumns, sampleRule, standardised } from "../columns.js";
+import { asColumns, sampleRule, sampleScores } from "../columns.js";
 import { type PartialOptions, readTriple } from "./samples.js";
 
 /** What least squares on `given` and an intercept leaves of any columns, and its degrees of freedom. */
 export function leastSquares(given: Variable | undefined, n: number) {
   const { values, left } = given
-    ? singularValues(standardised(asColumns(given)))
+    ? singularValues(sampleScores(asColumns(given)))
     : { values: [], left: zeros(0, n) };
   const basis = takeRows(
     left,
@@ -47,7 +47,7 @@ export async function partialCorrelation(
     const points = requirePoints(sample);
     if (points.columns > 1)
       throw new CovaryError("invalid-data", `${sample.name} must be one column, but has ${points.columns}.`);
-    const { data } = residualsOf(standardised(points));
+    const { data } = residualsOf(sampleScores(points));
     if (dot(data, data) > 1e-20 * n || isConstant(sample)) return data;
     throw new CovaryError(
       "singular",

@@ -8,7 +8,7 @@ import { materialise } from "../../engine/matrix.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
 import type { Run } from "../../engine/run.js";
 import { joinColumns } from "../../math/dense.js";
-import { asColumns, sampleRule, standardised } from "../columns.js";
+import { asColumns, sampleRule, sampleScores } from "../columns.js";
 import { requireVarying } from "./response.js";
 
 export interface PartialOptions extends CommonOptions {
@@ -53,7 +53,7 @@ export async function jointSpace(
   const name = parts.map((part) => part.name).join(" and ");
   const spaces = parts.map((part) => {
     if (part.kind === "labels") return asColumns(part);
-    return part.kind === "points" && standardize && !part.curves ? standardised(part) : part;
+    return part.kind === "points" && standardize && !part.curves ? sampleScores(part) : part;
   });
   if (spaces.length === 1) return spaces[0];
   if (spaces.every(({ kind }) => kind === "points")) return { kind: "points", name, ...joinColumns(spaces) };

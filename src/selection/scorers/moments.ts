@@ -1,11 +1,12 @@
 // The classical scores of one column at a time. Each is HSIC with a linear kernel, after its own scaling.
+
 import type { Points, Variable } from "../../data/sample.js";
 import { CovaryError } from "../../errors.js";
 import { crossProduct } from "../../math/algebra.js";
 import { centreColumns, columnMeans, type Dense, takeRows } from "../../math/dense.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { digamma, inverseTrigamma, trigamma } from "../../math/polygamma.js";
 import { clamp, combine, dot, mean, range, scaled } from "../../math/vector.js";
-import { unitSquares } from "../problem.js";
 import { type Grouping, groupingOf } from "../response.js";
 
 interface Moments {
@@ -41,7 +42,9 @@ export function numericResponse(y: Variable, user: string): Points {
 }
 
 export function correlations(x: Points, y: Points): Float64Array {
-  return crossProduct(unitSquares(y), unitSquares(x)).data.map((total) => clamp(total / x.rows, -1, 1));
+  return crossProduct(standardisedColumns(y), standardisedColumns(x)).data.map((total) =>
+    clamp(total / x.rows, -1, 1),
+  );
 }
 
 /** The gap between the class means over a spread. A column that parts the classes exactly gets the largest number. */

@@ -3,9 +3,10 @@ import type { Sample } from "../../data/sample.js";
 import { Run } from "../../engine/run.js";
 import { shortcutWanted } from "../../engine/shortcuts/choice.js";
 import { CovaryError } from "../../errors.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { type FeatureOptions, featureRules } from "../bahsic.js";
 import { completeKernel, warnOfDuplicates } from "../feature-kernel.js";
-import { conclude, readProblem, unitSquares } from "../problem.js";
+import { conclude, readProblem } from "../problem.js";
 import type { SelectionResult } from "../result.js";
 import { SCORERS, type ScorerChoices, type ScorerName } from "./table.js";
 
@@ -42,7 +43,7 @@ export async function scoreFeatures(
   const run = new Run(checked);
   shortcutWanted(undefined, run);
   const standardize = takes.includes("standardize") && (checked.standardize ?? true);
-  const points = standardize ? unitSquares(problem.x) : problem.x;
+  const points = standardize ? standardisedColumns(problem.x) : problem.x;
   warnOfDuplicates(completeKernel(checked.kernel), points, problem.warnings);
   const found = await rank({ ...checked, ...problem, x: points, user }, run);
   return conclude(scorer, problem, found, { ...found.parameters, standardize }, run);

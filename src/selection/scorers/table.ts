@@ -1,16 +1,18 @@
 // The named scorers: which options each takes, and how it ranks the columns.
+
 import type { Points, Variable } from "../../data/sample.js";
 import { withoutConstantColumns } from "../../data/variable.js";
 import { fitKernel } from "../../engine/fit.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { centreColumns } from "../../math/dense.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { combine, scaled } from "../../math/vector.js";
 import type { FeatureOptions } from "../bahsic.js";
 import { completeKernel, type FeatureKernelObject } from "../feature-kernel.js";
 import { accumulate, type Criterion, eliminate, rankOnce, rankUpToRounding } from "../greedy.js";
 import { kernelSum } from "../kernel-sum.js";
-import { type Ranked, unitSquares } from "../problem.js";
+import type { Ranked } from "../problem.js";
 import { classKernel, fitResponse, groupingOf, hsicWeightsOf, plainWeights } from "../response.js";
 import { alignment, margin, ridgeFit } from "./criteria.js";
 import {
@@ -179,7 +181,7 @@ export const SCORERS: Record<ScorerName, Scorer> = {
     async rank(task, run) {
       const { x, window = 1, standardize = true } = task;
       const varying = withoutConstantColumns(task.y);
-      const y = standardize && varying.kind === "points" ? unitSquares(varying) : varying;
+      const y = standardize && varying.kind === "points" ? standardisedColumns(varying) : varying;
       // Two windows convolve to a Gaussian of bandwidth √2·window, with this height in each dimension.
       const kernel = { type: "gaussian", bandwidth: Math.SQRT2 * window } as const;
       const height = (4 * Math.PI * window ** 2) ** -((y.kind === "points" ? y.columns + 1 : 1) / 2);

@@ -1,5 +1,5 @@
 // Kernel ANOVA (Ke 2023): how much of y's variation in a kernel's feature space a smoother on x explains.
-import { sampleRule, standardised } from "../../conditional/columns.js";
+import { sampleRule, sampleScores } from "../../conditional/columns.js";
 import { positive, readOptions } from "../../data/options.js";
 import { pairedSamples } from "../../data/read.js";
 import type { Sample } from "../../data/sample.js";
@@ -85,7 +85,7 @@ export async function kernelAnova(
   run.requireMemory(32 * n * n, `Kernel ANOVA on ${n} rows`);
   const scaled =
     response.kind === "points" && !response.curves
-      ? standardised(withoutConstantColumns(response))
+      ? sampleScores(withoutConstantColumns(response))
       : response;
   const { matrix, kernel } = await fitKernel(scaled, checked.kernel, run);
   const [smoothing, smoothingGiven] = [regressors, regressors.slice(1)].map(

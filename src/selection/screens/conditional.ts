@@ -1,5 +1,5 @@
 // The conditional scores of Ke (2023): R²(U | y; x_j), where U is the controls, with or without the other candidates.
-import { standardised } from "../../conditional/columns.js";
+import { sampleScores } from "../../conditional/columns.js";
 import type { Points, Variable } from "../../data/sample.js";
 import { materialise } from "../../engine/matrix.js";
 import type { Run } from "../../engine/run.js";
@@ -35,7 +35,7 @@ async function squaredDistances(
   const total = zeros(n, n);
   const add = async (columns: Dense) =>
     addInto(total.data, 0, (await materialise(pairMatrix(columns, {}), run.aside())).data, 0, n * n);
-  if (controls) await add(standardised(controls));
+  if (controls) await add(sampleScores(controls));
   if (others) await eachShare(candidates, add, run);
   return total;
 }

@@ -1,5 +1,5 @@
 // Scores of each column against the response alone.
-import { asColumns, standardised } from "../../conditional/columns.js";
+import { asColumns, sampleScores } from "../../conditional/columns.js";
 import { fitResponse } from "../../conditional/mean-dependence.js";
 import type { Points, Variable } from "../../data/sample.js";
 import { withoutConstantColumns } from "../../data/variable.js";
@@ -100,7 +100,7 @@ async function distanceScores(candidates: Candidates, response: PairMatrix, run:
 /** The absolute correlation. For labels or several columns it is the multiple correlation of each candidate on them. */
 const pearson: Marginal = (candidates, y, run) => {
   refuseShortcuts(run);
-  const columns = standardised(asColumns(y));
+  const columns = sampleScores(asColumns(y));
   const basis = transposed(multiply(columns, symmetricPower(crossProduct(columns), -0.5, 1e-10)));
   const score: Scorer = async (share, part) => {
     const projections = await matrixProduct(basis, share, part);

@@ -1,5 +1,5 @@
 // A screen takes the candidates a share at a time, so that it needs little memory beyond the data.
-import { standardised } from "../../conditional/columns.js";
+import { sampleScores } from "../../conditional/columns.js";
 import { allOf, spans } from "../../engine/plan.js";
 import type { Run } from "../../engine/run.js";
 import { type Dense, takeColumns } from "../../math/dense.js";
@@ -19,7 +19,7 @@ export async function eachShare(
   const width = clamp(Math.floor(Math.min(run.memoryLimit / 16, 2 ** 24) / (8 * x.rows)), 1, 4096);
   for (const { start, end } of spans(allOf(columns.length), width)) {
     const part = run.part(start / columns.length, end / columns.length);
-    await visit(standardised(takeColumns(x, columns.subarray(start, end))), start, part);
+    await visit(sampleScores(takeColumns(x, columns.subarray(start, end))), start, part);
     await part.pause(1);
   }
 }

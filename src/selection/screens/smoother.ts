@@ -1,5 +1,5 @@
 // Nadaraya–Watson smoothers on standardised columns and labels, as Ke (2023) sets them.
-import { standardised } from "../../conditional/columns.js";
+import { sampleScores } from "../../conditional/columns.js";
 import type { Classes, Points, Variable } from "../../data/sample.js";
 import { isConstant, requirePoints, withoutConstantColumns } from "../../data/variable.js";
 import { materialise } from "../../engine/matrix.js";
@@ -14,7 +14,7 @@ export type Regressor = Points | Classes;
 export function asRegressor(variable: Variable): Regressor {
   return variable.kind === "labels"
     ? variable
-    : standardised(withoutConstantColumns(requirePoints(variable)));
+    : sampleScores(withoutConstantColumns(requirePoints(variable)));
 }
 
 /** The number of continuous columns that vary. */
