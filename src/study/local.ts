@@ -6,7 +6,7 @@ import type { Run } from "../engine/run.js";
 import { wantsGpu } from "../engine/schedule.js";
 import { MOST_SHARED_ROWS } from "../engine/shared-batch.js";
 import type { PluginSource } from "./catalogue.js";
-import task, { REPLICATE_URL, replicate, type Unit } from "./replicate.js";
+import task, { REPLICATE_URL, Replicator, type Unit } from "./replicate.js";
 import { type Catalogue, type Plan, pointsOf } from "./spec.js";
 import type { Replication } from "./types.js";
 
@@ -67,9 +67,10 @@ export async function runLocally(
     };
     await runTask({ ...job, unordered: true }, run.part(0, done / all));
   }
+  const replicator = new Replicator(plan, catalogue, { device, threads, memoryLimit, signal });
   for (const unit of rest) {
     const together = wantsGpu(run) && points[unit.point].n <= MOST_SHARED_ROWS;
-    keep(await replicate(plan, catalogue, unit, { device, threads, memoryLimit, signal }, together));
+    keep(await (together ? replicator.sideBySide(unit) : replicator.inTurn(unit)));
     done += weigh(unit);
     await run.pause(done / all);
   }

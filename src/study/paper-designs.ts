@@ -1,8 +1,9 @@
 // Designs from the papers. At the default dimension and noise each is the published one.
+import { repeat } from "./repeat.js";
 import type { Draw, StudyDesign } from "./types.js";
 
 const normalRows = ({ n, random }: Draw, columns: number) =>
-  Array.from({ length: n }, () => Array.from({ length: columns }, () => random.normal()));
+  repeat(n, () => repeat(columns, () => random.normal()));
 
 /** y = f(x, ε) for standard normal x and ε ~ N(0, noise²). `leading` holds the directions' first entries. */
 function regression(
@@ -12,32 +13,28 @@ function regression(
   f: (x: number[], error: number) => number,
 ): StudyDesign {
   const leastDimension = Math.max(...leading.map((direction) => direction.length));
-  const active = Array.from({ length: leastDimension }, (_, c) => c).filter((c) =>
-    leading.some((direction) => direction[c]),
-  );
+  const active = repeat(leastDimension, (c) => c).filter((c) => leading.some((direction) => direction[c]));
   return {
     dimension,
     leastDimension,
     noise,
     generate(draw) {
       const x = normalRows(draw, draw.dimension);
-      const directions = leading.map((start) =>
-        Array.from({ length: draw.dimension }, (_, c) => start[c] ?? 0),
-      );
+      const directions = leading.map((start) => repeat(draw.dimension, (c) => start[c] ?? 0));
       return { x, y: x.map((row) => [f(row, draw.noise * draw.random.normal())]), directions, active };
     },
   };
 }
 
 /** The first `count` coordinate axes. */
-const axes = (count: number) => Array.from({ length: count }, (_, k) => [...new Array<number>(k).fill(0), 1]);
+const axes = (count: number) => repeat(count, (k) => [...new Array<number>(k).fill(0), 1]);
 
 /** Two groups of equal size; `value` draws one coordinate for the first (0) or the second (1). */
 function twoGroups(value: (group: number, draw: Draw) => number, nullHolds = false): StudyDesign {
   return {
     generate(draw) {
-      const groups = Array.from({ length: draw.n }, (_, i) => i % 2);
-      const x = groups.map((group) => Array.from({ length: draw.dimension }, () => value(group, draw)));
+      const groups = repeat(draw.n, (i) => i % 2);
+      const x = groups.map((group) => repeat(draw.dimension, () => value(group, draw)));
       return { x, y: groups.map((group) => "ab"[group]), nullHolds };
     },
   };
@@ -110,7 +107,7 @@ export const PAPER_DESIGNS: Record<string, StudyDesign> = {
     leastDimension: 2,
     noise: 0.5,
     generate(draw) {
-      const signs = Array.from({ length: draw.n }, () => [0, 1].map(() => 2 * draw.random.below(2) - 1));
+      const signs = repeat(draw.n, () => [0, 1].map(() => 2 * draw.random.below(2) - 1));
       const x = normalRows(draw, draw.dimension).map((row, i) =>
         row.map((z, c) => (c < 2 ? signs[i][c] + draw.noise * z : z)),
       );

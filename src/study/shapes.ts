@@ -1,5 +1,6 @@
 // The customary shapes for comparing tests of independence. Each lies in the first columns of x and y; the
 // other `dimension` − 1 columns of x are unrelated, and `noise` multiplies the shape's own noise level.
+import { repeat } from "./repeat.js";
 import type { Draw, StudyDesign } from "./types.js";
 
 type Source = Draw["random"];
@@ -15,12 +16,10 @@ function shape(
 ): StudyDesign {
   return {
     generate({ n, dimension, noise, random }) {
-      const points = Array.from({ length: n }, () => point(random, () => spread * noise * random.normal()));
-      const x = points.map(([first]) => [
-        first,
-        ...Array.from({ length: dimension - 1 }, () => signed(random)),
-      ]);
-      return { x, y: points.map(([, second]) => [second]), nullHolds, active: [0] };
+      const error = () => spread * noise * random.normal();
+      const points = repeat(n, () => point(random, error));
+      const x = points.map((pair) => repeat(dimension, (c) => (c === 0 ? pair[0] : signed(random))));
+      return { x, y: points.map((pair) => [pair[1]]), nullHolds, active: [0] };
     },
   };
 }

@@ -75,6 +75,9 @@ export async function resolvePlugins(plugins: StudyOptions["plugins"] = []): Pro
   return Promise.all(plugins.map(resolve));
 }
 
+/** Nanoseconds in a unit: short on threads, so that they end together, and long enough to fill a GPU's dispatches. */
+const [THREAD_UNIT_WORK, GPU_UNIT_WORK] = [5e6, 200e6];
+
 /** Keeps one entry for each data set, however often it is offered. */
 class Ledger {
   readonly entries = new Map<number, Replication>();
@@ -152,14 +155,19 @@ export async function conduct(
     const fresh = ledger.add(entries);
     store?.append(fresh);
   };
-  const units = unitsLeft(plan, ledger, options.shard, wantsGpu(run) ? 10 * unitWork : unitWork);
+  const units = unitsLeft(
+    plan,
+    ledger,
+    options.shard,
+    wantsGpu(run) ? Math.max(unitWork, GPU_UNIT_WORK) : unitWork,
+  );
   await execute({ plan, catalogue, plugins, units, keep }, run);
   return resultOf(plan, ledger, run);
 }
 
 /** Runs every method on every design at every size, and reports power, size, errors and times. */
 export async function runStudy(spec: StudySpec, options: StudyOptions = {}): Promise<StudyResult> {
-  return conduct(spec, readOptions(options, studyRules), 20e6, runLocally);
+  return conduct(spec, readOptions(options, studyRules), THREAD_UNIT_WORK, runLocally);
 }
 
 /** The result of a study from its results files, such as those of its shards. It runs nothing. */
