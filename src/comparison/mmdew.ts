@@ -7,6 +7,7 @@ import type { RadialKernel } from "../kernels/formulas.js";
 import { type Dense, rowOf } from "../math/dense.js";
 import { Random } from "../math/random.js";
 import { mmdThreshold } from "./mmd-bound.js";
+import { Boundaries } from "./mmdew/boundaries.js";
 import { calibrate, type MmdewCalibrationOptions } from "./mmdew/calibrate.js";
 import { kernelSumOf, needsBandwidth, withBandwidth } from "./mmdew/kernel.js";
 import { type MmdewOptions, mmdewRules, type Settings, settle, thinningOf } from "./mmdew/settings.js";
@@ -18,7 +19,7 @@ import {
   type State,
   save,
 } from "./mmdew/state.js";
-import { append, type Boundary, boundaries, dropOldest, merge } from "./mmdew/windows.js";
+import { append, dropOldest, type KernelSum, merge } from "./mmdew/windows.js";
 
 /** A reported change. Observations are numbered from 0. */
 export interface Change extends Split {
@@ -28,15 +29,16 @@ export interface Change extends Split {
   threshold: number;
 }
 
+/** What the statistic at boundary b has to reach. */
 function thresholdAt(
-  { olderTerms, newerTerms }: Boundary,
-  tests: number,
+  { count, olderTerms, newerTerms }: Boundaries,
+  b: number,
   { level, threshold, bound }: Settings,
 ): number {
   if (threshold !== undefined) return threshold;
   // A side with N terms is as informative as √N observations.
   const size = (terms: number) => Math.floor(Math.sqrt(terms));
-  return mmdThreshold(size(olderTerms), size(newerTerms), (level as number) / tests, bound) ** 2;
+  return mmdThreshold(size(olderTerms[b]), size(newerTerms[b]), (level as number) / count, bound) ** 2;
 }
 
 /**
@@ -48,6 +50,8 @@ export class Mmdew {
   #settings: Settings;
   #state: Omit<State, "random">;
   readonly #random: Random;
+  readonly #boundaries = new Boundaries();
+  #kernelSum?: KernelSum;
 
   constructor(options: MmdewOptions = {}) {
     this.#settings = settle(readOptions<MmdewOptions>(options, mmdewRules));
@@ -100,7 +104,7 @@ export class Mmdew {
 
   /** Ends the warm-up early, for a stream that has stopped short of it, and returns the changes found. */
   flush(): Change[] {
-    return this.#state.count > 1 && needsBandwidth(this.#kernel) ? this.#guarded(() => this.#replay()) : [];
+    return this.#state.count > 1 && this.#warming ? this.#guarded(() => this.#replay()) : [];
   }
 
   /** The whole detector as plain data. */
@@ -113,6 +117,10 @@ export class Mmdew {
     if (bandwidth === undefined) return this.#settings.kernel;
     const { factor: _, ...shape } = this.#settings.kernel as RadialKernel;
     return { ...shape, bandwidth };
+  }
+
+  get #warming(): boolean {
+    return this.#state.bandwidth === undefined && needsBandwidth(this.#settings.kernel);
   }
 
   #snapshot(): State {
@@ -128,14 +136,14 @@ export class Mmdew {
 
   #resume({ random, ...state }: State): void {
     this.#state = state;
+    this.#kernelSum = undefined;
     this.#random.state.set(random);
   }
 
   /** Undoes the work if it fails, as only the warm-up and the caller's functions can. */
   #guarded(work: () => Change[]): Change[] {
-    const { sampleSize } = this.#settings;
-    const kernel = this.#kernel;
-    if (!sampleSize && typeof kernel !== "function" && !needsBandwidth(kernel)) return work();
+    const { sampleSize, kernel } = this.#settings;
+    if (!sampleSize && typeof kernel !== "function" && !this.#warming) return work();
     const before = this.#snapshot();
     try {
       return work();
@@ -157,11 +165,11 @@ export class Mmdew {
       state.dimension = rows.columns;
       const changes: Change[] = [];
       let next = 0;
-      for (; next < rows.rows && needsBandwidth(this.#kernel); next++) {
+      for (; next < rows.rows && this.#warming; next++) {
         for (const value of rowOf(rows, next)) state.waiting.push(value);
         if (++state.count >= this.#settings.warmUp) changes.push(...this.#replay());
       }
-      return changes.concat(this.#advance(rows, next));
+      return this.#warming ? changes : changes.concat(this.#advance(rows, next));
     });
   }
 
@@ -176,14 +184,16 @@ export class Mmdew {
 
   #advance({ data, rows, columns }: Dense, first: number): Change[] {
     const state = this.#state;
-    const kernelSum = kernelSumOf(this.#kernel, this.#settings);
+    this.#kernelSum ??= kernelSumOf(this.#kernel, this.#settings);
     const thinning = thinningOf(this.#settings, columns, this.#random);
     const changes: Change[] = [];
     for (let i = first; i < rows; i++) {
       const x: number[] = [];
       for (let c = 0; c < columns; c++) x.push(data[i * columns + c]);
-      append(state.windows, x, kernelSum);
+      append(state.windows, x, this.#kernelSum);
       state.count++;
+      this.#boundaries.measure(state.windows);
+      if (i === rows - 1) state.splits = this.#splits();
       const change = this.#test();
       if (change && change.time >= state.quietUntil) {
         changes.push(change);
@@ -194,20 +204,32 @@ export class Mmdew {
     return changes;
   }
 
+  /** The boundaries as last measured. */
+  #splits(): Split[] {
+    const { windows, count } = this.#state;
+    const { statistics } = this.#boundaries;
+    const splits = new Array<Split>(windows.length - 1);
+    for (let w = windows.length - 1, position = count; w > 0; w--) {
+      position -= windows[w].length;
+      splits[w - 1] = { position, statistic: statistics[w - 1] };
+    }
+    return splits;
+  }
+
   /** Drops what lies before the oldest boundary that reaches its threshold, until none does. Reports the first. */
   #test(): Change | undefined {
     const { windows, count } = this.#state;
-    let found = boundaries(windows);
-    const splits = found.map(({ age, statistic }) => ({ position: count - age, statistic }));
-    this.#state.splits = splits;
-    let change: Change | undefined;
-    for (;;) {
-      const threshold = (boundary: Boundary) => thresholdAt(boundary, found.length, this.#settings);
-      const first = found.findIndex((boundary) => boundary.statistic >= threshold(boundary));
-      if (first < 0) return change;
-      change ??= { time: count - 1, ...splits[first], threshold: threshold(found[first]) };
-      dropOldest(windows, first + 1);
-      found = boundaries(windows);
+    const boundaries = this.#boundaries;
+    for (let b = 0; b < boundaries.count; b++) {
+      const threshold = thresholdAt(boundaries, b, this.#settings);
+      if (boundaries.statistics[b] >= threshold) {
+        const change = { time: count - 1, ...this.#splits()[b], threshold };
+        dropOldest(windows, b + 1);
+        boundaries.measure(windows);
+        this.#test();
+        return change;
+      }
     }
+    return undefined;
   }
 }

@@ -2,9 +2,10 @@
 import type { Task } from "../../engine/cpu/session.js";
 import { type Dense, rowOf } from "../../math/dense.js";
 import { Random } from "../../math/random.js";
+import { Boundaries } from "./boundaries.js";
 import { kernelSumOf } from "./kernel.js";
 import { type Settings, thinningOf } from "./settings.js";
-import { append, boundaries, merge, type Window } from "./windows.js";
+import { append, merge, type Window } from "./windows.js";
 
 export interface NullStreams {
   reference: Dense;
@@ -23,10 +24,12 @@ const task: Task<NullStreams, number, Float64Array> =
     const kernelSum = kernelSumOf(settings.kernel, settings);
     const thinning = thinningOf(settings, reference.columns, random);
     const windows: Window[] = [];
+    const boundaries = new Boundaries();
     const statistics = new Float64Array(length);
     for (let t = -skipped; t < length; t++) {
       append(windows, Array.from(rowOf(reference, random.below(reference.rows))), kernelSum);
-      if (t >= 0) statistics[t] = Math.max(...boundaries(windows).map(({ statistic }) => statistic));
+      boundaries.measure(windows);
+      if (t >= 0) statistics[t] = boundaries.largest();
       merge(windows, thinning);
     }
     return statistics.sort().slice(-kept);

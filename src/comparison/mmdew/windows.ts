@@ -29,52 +29,6 @@ export function append(windows: Window[], x: number[], kernelSum: KernelSum): vo
   });
 }
 
-/** The boundary between two neighbouring windows. */
-export interface Boundary {
-  /** The squared MMD of its two sides. Once windows are subsampled it can be negative. */
-  statistic: number;
-  olderTerms: number;
-  newerTerms: number;
-  /** The number of observations after it. */
-  age: number;
-}
-
-/** Every boundary, oldest first. Moving one by a window changes each sum by that window's own entries. */
-export function boundaries(windows: readonly Window[]): Boundary[] {
-  const sides = windows.map(() => ({ ownSum: 0, ownTerms: 0, olderSum: 0, olderTerms: 0 }));
-  for (let w = 0, olderSum = 0, olderTerms = 0; w < windows.length; w++) {
-    const { sum, terms, crossSums, crossTerms } = windows[w];
-    const side = sides[w];
-    for (let j = 0; j < w; j++) {
-      side.ownSum += crossSums[j];
-      side.ownTerms += crossTerms[j];
-    }
-    side.olderSum = olderSum;
-    side.olderTerms = olderTerms;
-    olderSum += sum + 2 * side.ownSum;
-    olderTerms += terms + 2 * side.ownTerms;
-  }
-  const found: Boundary[] = [];
-  let [newerSum, newerTerms, betweenSum, betweenTerms, age] = [0, 0, 0, 0, 0];
-  for (let w = windows.length - 1; w > 0; w--) {
-    const { ownSum, ownTerms, olderSum, olderTerms } = sides[w];
-    let laterSum = 0;
-    let laterTerms = 0;
-    for (let v = w + 1; v < windows.length; v++) {
-      laterSum += windows[v].crossSums[w];
-      laterTerms += windows[v].crossTerms[w];
-    }
-    newerSum += windows[w].sum + 2 * laterSum;
-    newerTerms += windows[w].terms + 2 * laterTerms;
-    betweenSum += ownSum - laterSum;
-    betweenTerms += ownTerms - laterTerms;
-    age += windows[w].length;
-    const statistic = olderSum / olderTerms + newerSum / newerTerms - (2 * betweenSum) / betweenTerms;
-    found.push({ statistic, olderTerms, newerTerms, age });
-  }
-  return found.reverse();
-}
-
 export function dropOldest(windows: Window[], count: number): void {
   windows.splice(0, count);
   for (const { crossSums, crossTerms } of windows) {
@@ -95,9 +49,10 @@ function thinned(points: number[], length: number, { dimension, sampleSize, rand
   const held = points.length / dimension;
   const wanted = sampleSize(length);
   if (wanted >= held) return points;
-  return Array.from(random.subset(held, wanted)).flatMap((k) =>
-    points.slice(k * dimension, (k + 1) * dimension),
-  );
+  const kept: number[] = [];
+  for (const k of random.subset(held, wanted))
+    for (let c = 0; c < dimension; c++) kept.push(points[k * dimension + c]);
+  return kept;
 }
 
 /** Joins the newest two windows while they are equally long, and then drops the oldest if there are too many. */
