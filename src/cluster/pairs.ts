@@ -4,10 +4,9 @@ import type { Sample } from "../data/sample.js";
 import type { Span, Tile } from "../engine/plan.js";
 import { Run } from "../engine/run.js";
 import { CovaryError } from "../errors.js";
-import { assembleMatrix, type DependenceMatrix } from "../independence/all-pairs/assemble.js";
-import { type PairBlock, pairsIn, scoreBlock } from "../independence/all-pairs/block.js";
+import { assembleMatrix, type DependenceMatrix, startMatrix } from "../independence/all-pairs/assemble.js";
+import { columnBlocks, type PairBlock, pairsIn, scoreBlock } from "../independence/all-pairs/block.js";
 import { type DependenceMatrixOptions, readMatrixJob } from "../independence/all-pairs/job.js";
-import { columnBlocks } from "../independence/dependence-matrix.js";
 import { drawSeed } from "../math/random.js";
 import { clamp } from "../math/vector.js";
 import type { JobKind } from "./kind.js";
@@ -31,9 +30,8 @@ export async function clusterDependenceMatrix(
 ): Promise<DependenceMatrix> {
   const { cluster, local, sent } = splitOptions({ ...options, seed: options.seed ?? drawSeed() });
   const job = readMatrixJob(x, { ...sent, ...local });
-  const run = new Run(job.settings);
+  const run = startMatrix(job);
   const { rows: size, columns: n } = job.variables;
-  run.requireMemory(80 * size * size, `The result for ${size} columns`);
   // About 500 blocks, each small enough for a worker's default memory.
   const tiles = columnBlocks(size, clamp(Math.min(Math.ceil(size / 32), Math.floor(4e6 / n)), 1, 128));
   return Spreader.with(cluster, "pairs", { x: portable(x, "x"), options: sent }, async (spreader) => {

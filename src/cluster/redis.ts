@@ -1,6 +1,7 @@
 // The connection to Redis, and the names that covary uses in it.
 import type { Redis } from "ioredis";
 import { CovaryError, messageOf } from "../errors.js";
+import { missingPeer } from "../peer.js";
 
 export const QUEUE = "covary";
 export const dataKey = (digest: string): string => `covary:data:${digest}`;
@@ -26,28 +27,22 @@ function parseUrl(url: string): URL {
   );
 }
 
-async function loadPackages() {
-  try {
-    return await Promise.all([import("bullmq"), import("ioredis")]);
-  } catch (cause) {
-    throw new CovaryError(
-      "missing-dependency",
-      "A cluster needs two optional packages. Run: npm install bullmq ioredis",
-      { cause },
-    );
-  }
-}
-
 /** Fails within seconds if the server cannot be reached. Once connected, it reconnects for as long as it takes. */
 export async function connect(url: string): Promise<Connection> {
   const { protocol, host } = parseUrl(url);
   const address = `${protocol}//${host}`;
-  const [bullmq, { Redis }] = await loadPackages();
+  const missing = missingPeer("A cluster", "bullmq ioredis");
+  const [bullmq, { Redis }] = await Promise.all([
+    import("bullmq").catch(missing),
+    import("ioredis").catch(missing),
+  ]);
   let connected = false;
   let trouble: unknown;
   const redis = new Redis(url, {
     lazyConnect: true,
     connectTimeout: 3000,
+    // ioredis waits this long even for a socket that never opened, and the process cannot end meanwhile.
+    disconnectTimeout: 100,
     maxRetriesPerRequest: null,
     retryStrategy: (tries) => (connected ? Math.min(100 * tries, 2000) : null),
   });

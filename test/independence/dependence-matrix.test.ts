@@ -1,9 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { Run } from "../../src/engine/run.js";
 import { assembleMatrix } from "../../src/independence/all-pairs/assemble.js";
-import { scoreBlock } from "../../src/independence/all-pairs/block.js";
+import { columnBlocks, scoreBlock } from "../../src/independence/all-pairs/block.js";
 import { readMatrixJob } from "../../src/independence/all-pairs/job.js";
-import { columnBlocks } from "../../src/independence/dependence-matrix.js";
 import { dcor, dcovTest, dependenceMatrix, hsicTest } from "../../src/index.js";
 import { adjustPValues } from "../../src/resampling/adjust.js";
 import * as oracle from "../oracle/pairs.js";

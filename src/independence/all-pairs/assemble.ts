@@ -1,7 +1,7 @@
 // From blocks of pairs to the result of `dependenceMatrix`.
 import { plural } from "../../data/wording.js";
 import type { RunReport } from "../../engine/options.js";
-import type { Run } from "../../engine/run.js";
+import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { type Adjustment, adjustPValues } from "../../resampling/adjust.js";
 import { FEWEST_ASYMPTOTIC_ROWS } from "../../resampling/asymptotic.js";
@@ -34,6 +34,16 @@ export interface DependenceMatrix {
   parameters: Record<string, unknown>;
   warnings: string[];
   run: RunReport;
+}
+
+/** Bytes that the result holds for each entry. */
+const ENTRY_BYTES = 80;
+
+/** Starts a job's run, unless its result would not fit. */
+export function startMatrix({ settings, variables: { rows: size } }: MatrixJob): Run {
+  const run = new Run(settings);
+  run.requireMemory(ENTRY_BYTES * size * size, `The result for ${size} columns`);
+  return run;
 }
 
 function gather<Cell>(

@@ -1,7 +1,7 @@
 // Any block of column pairs. A pair's result depends on its two columns and the seed, never on the blocking.
 import type { Points } from "../../data/sample.js";
 import { isConstant } from "../../data/variable.js";
-import type { Tile } from "../../engine/plan.js";
+import { type Tile, triangleTiles } from "../../engine/plan.js";
 import type { Run } from "../../engine/run.js";
 import { rowOf, takeRows } from "../../math/dense.js";
 import { range } from "../../math/vector.js";
@@ -20,6 +20,11 @@ export interface PairBlock {
   chosen: [number, Record<string, unknown>][];
   /** The columns on the block's diagonal that are constant. */
   constants: number[];
+}
+
+/** Blocks of at most `side` columns by `side` columns that hold every pair once. */
+export function columnBlocks(columns: number, side: number): Tile[] {
+  return Array.from(triangleTiles(columns, side), (tile) => ({ rows: tile.columns, columns: tile.rows }));
 }
 
 /** The pairs (i, j) of a tile that have i ≤ j, row by row. */
