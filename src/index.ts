@@ -10,6 +10,7 @@ export {
   type ChangeMetricsOptions,
   changeMetrics,
 } from "./comparison/change-metrics.js";
+export type { EnergyParameters } from "./comparison/energy.js";
 export { type EnergyTestOptions, energyTest } from "./comparison/energy.js";
 export {
   type HhgKSampleOptions,
@@ -18,12 +19,18 @@ export {
   hhgKSampleScores,
   hhgKSampleTest,
 } from "./comparison/hhg-atoms.js";
+export type { KsdParameters } from "./comparison/ksd.js";
 export { type KsdOptions, type KsdTestOptions, ksd, ksdTest } from "./comparison/ksd.js";
+export type { MmdParameters } from "./comparison/mmd.js";
 export { type MmdOptions, type MmdTestOptions, mmdSquared, mmdTest } from "./comparison/mmd.js";
 export { type MmdScan, type MmdScanOptions, mmdScan } from "./comparison/mmd-scan.js";
 export type { MmdewCalibrationOptions } from "./comparison/mmdew/calibrate.js";
 export type { MmdewOptions } from "./comparison/mmdew/settings.js";
-export type { SavedMmdew } from "./comparison/mmdew/state.js";
+export type {
+  DetectorFunctions as MmdewFunctions,
+  SavedMmdew,
+  Split as MmdewSplit,
+} from "./comparison/mmdew/state.js";
 export { type Change, Mmdew } from "./comparison/mmdew.js";
 export { type CmiKernel, type CmiParameters, type CmiTestOptions, cmiTest } from "./conditional/cmi.js";
 export type { CmiFold, CmiRegressor, CmiSampler } from "./conditional/cmi-folds.js";
@@ -54,9 +61,11 @@ export {
 export { type KcmdScreenOptions, type KcmdScreenResult, kcmdScreen } from "./conditional/kcmd-screen.js";
 export { type CodecOptions, codec, type KpcGraphOptions, kpcGraph } from "./conditional/kpc/graph.js";
 export { type PartialCorrelationOptions, partialCorrelation } from "./conditional/kpc/linear.js";
+export type { RegressionParameters as KpcRegressionParameters } from "./conditional/kpc/regression.js";
 export type { KpcKernel } from "./conditional/kpc/response.js";
 export { type KpcRkhsOptions, kpcRkhs } from "./conditional/kpc/rkhs.js";
 export type { Sampler as KpcSampler } from "./conditional/kpc/samplers.js";
+export type { KpcTestParameters } from "./conditional/kpc/test.js";
 export { type KpcTestOptions, kpcTest } from "./conditional/kpc/test.js";
 export type { KcmdParameters } from "./conditional/mean-test.js";
 export type { SavedNetwork } from "./conditional/network-saved.js";
@@ -71,6 +80,7 @@ export {
   restoreConditionalGenerator,
   restoreMlpRegressor,
 } from "./conditional/networks.js";
+export type { PartialDcorParameters } from "./conditional/partial-dcor.js";
 export {
   type PartialDcorOptions,
   type PartialDcorTestOptions,
@@ -78,12 +88,15 @@ export {
   partialDcorTest,
 } from "./conditional/partial-dcor.js";
 export { type GroupByOptions, type Groups, groupBy, type Samples } from "./data/groups.js";
+export type { Column, Declared, Labels, Numeric } from "./data/sample.js";
 export { curves, distances, gram, type Sample } from "./data/sample.js";
 export type { TensorSample } from "./data/tensor.js";
 export type { LowRankApproximation } from "./engine/approximation.js";
 export { type DeviceInfo, devices, dispose } from "./engine/devices.js";
-export type { CommonOptions, RunReport } from "./engine/options.js";
+export type { CommonOptions, DeviceName, RunReport } from "./engine/options.js";
+export type { Estimator } from "./engine/sums.js";
 export { CovaryError, type ErrorCode } from "./errors.js";
+export type { AldgParameters } from "./independence/aldg.js";
 export {
   type AldgCurveOptions,
   type AldgOptions,
@@ -107,6 +120,7 @@ export {
   ballCovariance,
   ballCovarianceTest,
 } from "./independence/ball.js";
+export type { DcovParameters } from "./independence/dcov.js";
 export {
   type DcovOptions,
   type DcovSquaredOptions,
@@ -141,6 +155,7 @@ export {
   hhgNullTable,
   hhgScores,
 } from "./independence/hhg-atoms.js";
+export type { HsicParameters } from "./independence/hsic.js";
 export { type HsicOptions, type HsicTestOptions, hsic, hsicTest } from "./independence/hsic.js";
 export { type HsicInterval, type HsicIntervalOptions, hsicInterval } from "./independence/hsic-interval.js";
 export {
@@ -181,7 +196,7 @@ export {
   ufdmFit,
   ufdmTest,
 } from "./independence/ufdm.js";
-export type { Kernel, Metric } from "./kernels/kernel.js";
+export type { Kernel, KernelReport, Metric, PairFunction } from "./kernels/kernel.js";
 export type { Dense } from "./math/dense.js";
 export type { CoefficientTable } from "./models/coefficients.js";
 export type { CorrelationBands } from "./models/covariance/bands.js";
@@ -225,6 +240,7 @@ export {
   mddVar,
 } from "./models/moments/linear.js";
 export { type FittedModel, restoreModel } from "./models/restore.js";
+export type { CrossCorrelationParameters } from "./models/series/cross-correlation.js";
 export { type CrossCorrelationOptions, crossCorrelationTest } from "./models/series/cross-correlation.js";
 export { fitTimeSeries, type TimeSeriesFit, type TimeSeriesFitOptions } from "./models/series/fit.js";
 export {
@@ -270,6 +286,7 @@ export {
 } from "./reduction/cubic/screen.js";
 export { cume } from "./reduction/cume.js";
 export { directionalRegression } from "./reduction/directional.js";
+export type { DriResult } from "./reduction/dri.js";
 export {
   type DriMoments,
   type DriMomentsOptions,
@@ -299,7 +316,9 @@ export {
   kernelExpectileRegression,
   restoreExpectileRegression,
 } from "./reduction/expectile/regression.js";
+export type { ExpectileSdrDetails, ExpectileSdrParameters } from "./reduction/expectile-sdr.js";
 export { type ExpectileSdrOptions, expectileSdr } from "./reduction/expectile-sdr.js";
+export type { KernelSaveResult } from "./reduction/kernel-save.js";
 export { type KernelSaveOptions, kernelSave, kernelSir } from "./reduction/kernel-save.js";
 export {
   type LmopgDetails,
@@ -330,12 +349,16 @@ export { type OsirOptions, osir } from "./reduction/osir.js";
 export { iht, type PhdOptions, phd } from "./reduction/phd.js";
 export type { ReductionOptions } from "./reduction/problem.js";
 export { type Reduction, restoreReduction } from "./reduction/result.js";
+export type { RidgeParameters, Tuned as RidgeDetails } from "./reduction/ridge/fit.js";
 export { type RidgeSirOptions, ridgeSir } from "./reduction/ridge-sir.js";
 export { save } from "./reduction/save.js";
 export { type SelectionRates, selectionRates } from "./reduction/selection-rates.js";
 export { type SimrOptions, simr } from "./reduction/simr.js";
+export type { AlphaSearch } from "./reduction/simr-alpha.js";
 export { sir } from "./reduction/sir.js";
 export type { SlicedOptions } from "./reduction/sliced.js";
+export type { Slicing } from "./reduction/slices.js";
+export type { SparseRidgeSirDetails } from "./reduction/sparse-ridge-sir.js";
 export { type SparseRidgeSirOptions, sparseRidgeSir } from "./reduction/sparse-ridge-sir.js";
 export { type Subspace, type SubspaceDistanceOptions, subspaceDistance } from "./reduction/subspace.js";
 export { type WeightedChiSquareOptions, weightedChiSquareTail } from "./reduction/tail.js";
@@ -373,12 +396,16 @@ export {
   type SequentialOrderOptions,
   tmddmSequentialOrder,
 } from "./reduction/tensor/sequential.js";
+export type { SparseTmddmDetails, SparseTmddmParameters } from "./reduction/tensor/sparse.js";
 export { type SparseTmddmOptions, sparseTmddm } from "./reduction/tensor/sparse.js";
+export type { TmddmDetails, TmddmParameters } from "./reduction/tensor/tmddm.js";
 export { type TmddmOptions, tmddm } from "./reduction/tensor/tmddm.js";
 export { type UfdmFeatures, type UfdmFeaturesOptions, ufdmFeatures } from "./reduction/ufdm.js";
+export type { Adjustment } from "./resampling/adjust.js";
+export type { Multiplier } from "./resampling/multipliers.js";
 export type { NullTableOptions, RankTestOptions } from "./resampling/null-table/scheme.js";
 export { type NullTable, restoreNullTable } from "./resampling/null-table/table.js";
-export type { TestOptions, TestResult } from "./resampling/test.js";
+export type { Calibration, TestOptions, TestResult } from "./resampling/test.js";
 export { type Restored, type RestoreOptions, restore, type SavedFormat } from "./restore.js";
 export {
   type BahsicOptions,
@@ -388,6 +415,7 @@ export {
   type HsicSelection,
 } from "./selection/bahsic.js";
 export type { FeatureKernel } from "./selection/feature-kernel.js";
+export type { KfociParameters } from "./selection/kfoci.js";
 export {
   type FociOptions,
   foci,
@@ -396,6 +424,7 @@ export {
   kfoci,
   kpcRkhsSelect,
 } from "./selection/kfoci.js";
+export type { KpcKnockoffParameters } from "./selection/knockoffs.js";
 export { type KpcKnockoffOptions, kpcKnockoffSelect } from "./selection/knockoffs.js";
 export type { SelectionResult } from "./selection/result.js";
 export { type ScoreFeaturesOptions, scoreFeatures } from "./selection/scorers/score.js";
@@ -410,4 +439,5 @@ export {
 export type { ScreenMethod, ScreenOptions, ScreenScore } from "./selection/screens/options.js";
 export { type ScreenParameters, type ScreenResult, screen } from "./selection/screens/screen.js";
 export { minimumModelSize } from "./selection/screens/shortlist.js";
+export type { HsicWeightingParameters } from "./selection/weighting.js";
 export { type HsicWeightingOptions, hsicWeighting } from "./selection/weighting.js";

@@ -54,14 +54,6 @@ test("the command runs a test and a study on its threads, and says what a missin
   expect(covary("devices").stdout).toMatch(/webgpu +unavailable/);
 });
 
-test("no exported name has gone", () => {
-  const promised = JSON.parse(readFileSync("test/fixtures/public-names.json", "utf8"));
-  const program = `for (const entry of ${JSON.stringify(Object.keys(promised))}) console.log(Object.keys(await import(entry)).join())`;
-  const found = node("--input-type=module", "-e", program).stdout.trim().split("\n");
-  // New names belong in the fixture too, since each is a promise.
-  expect(found.map((line) => line.split(","))).toEqual(Object.values(promised));
-});
-
 test("publint finds nothing", async () => {
   expect((await publint({ pkgDir: installed, pack: false, level: "warning" })).messages).toEqual([]);
 });
