@@ -134,7 +134,9 @@ export {
 export { dependenceMatrix } from "./independence/dependence-matrix.js";
 export {
   type GaussianHsicOptions,
+  type GaussianUfdmOptions,
   gaussianHsic,
+  gaussianUfdm,
   type HsicLowerBound,
   type HsicLowerBoundOptions,
   hsicLowerBound,
@@ -186,7 +188,7 @@ export {
   rankKSampleTest,
   rankNullTable,
 } from "./independence/rank-statistics.js";
-export { type FourierGap, fourierGap, ufdmGaussian } from "./independence/ufdm/gap.js";
+export { type FourierGap, fourierGap } from "./independence/ufdm/gap.js";
 export {
   type UfdmFit,
   type UfdmOptions,

@@ -46,7 +46,7 @@ export function prepare({ name, options: reading, table }: OpenFile, job: Job) {
     ...job.options,
     ...(isTest &&
       (table.rows <= MOST_RESAMPLED_ROWS || "resamples" in job.options) && { nullDistribution: true }),
-    ...(job.task === "pairs" && { names }),
+    ...(job.task === "pairs" && { columnNames: names }),
   };
   const gaps = { missing: job.options.missing as "omit" | undefined };
   function samples(): [values: unknown[], text: string] {

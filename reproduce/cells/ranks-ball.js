@@ -23,10 +23,10 @@ function vonMisesFisher(random, direction, concentration) {
   }
 }
 
-const directions = (title, size, groups, [sum, maxsum, max], rest) => ({
+const directions = (title, size, groups, [sum, maxSum, max], rest) => ({
   paper,
   title,
-  figures: { sum, maxsum, max },
+  figures: { sum, "max-sum": maxSum, max },
   source: "independent run",
   figureError: 0.03,
   replications: 500,

@@ -9,7 +9,7 @@ export const weightFlag: Flags = {
 };
 
 export const aggregationFlag: Flags = {
-  aggregation: { value: "NAME", help: "sum (default), max or, for ball, maxsum" },
+  aggregation: { value: "NAME", help: "sum (default), max or, for ball, max-sum" },
 };
 
 export const scoreFlag: Flags = {
@@ -20,7 +20,7 @@ export const atomFlags: Flags = {
   ...scoreFlag,
   atoms: { value: "N", parse: asNumber, help: "the number of atoms (default 40; for groups 50)" },
   "max-parts": { value: "N", parse: asNumber, help: "the most parts on an axis (default 10)" },
-  combine: { value: "NAME", help: "minp (default) or fisher" },
+  combine: { value: "NAME", help: "min-p (default) or fisher" },
 };
 
 export const partitionsFlag: Flags = { partitions: { value: "NAME", help: "all (default) or square" } };
@@ -31,7 +31,7 @@ export const aldgFlags: Flags = {
     parse: asNumberOrWord,
     help: "a number, or uniform (default), asymptotic, inflection or paper",
   },
-  width: { value: "F", parse: asNumber, help: "multiplies the windows' width" },
+  "bandwidth-factor": { value: "F", parse: asNumber, help: "multiplies the windows' width" },
   cutoff: { value: "C", parse: asNumber, help: "use only rows in which both values exceed this" },
 };
 

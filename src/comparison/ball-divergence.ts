@@ -14,12 +14,12 @@ import { permutationOf } from "../resampling/resample.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../resampling/test.js";
 import { emptyVerdict, ordersFor, resampleVariants, type VariantResult } from "../resampling/variants.js";
 
-export type BallAggregation = "sum" | "maxsum" | "max";
+export type BallAggregation = "sum" | "max-sum" | "max";
 
 interface DivergenceChoices {
   /**
    * How the divergences of the pairs of K samples combine: all of them (`"sum"`, the default), those of the sample
-   * with the most (`"maxsum"`), or the K − 1 largest (`"max"`).
+   * with the most (`"max-sum"`), or the K − 1 largest (`"max"`).
    */
   aggregation?: BallAggregation;
   /** Default `"euclidean"`. */
@@ -35,7 +35,7 @@ export interface BallDivergenceTestResult
   variants: Record<BallAggregation, VariantResult>;
 }
 
-const NAMES = ["sum", "maxsum", "max"] as const;
+const NAMES = ["sum", "max-sum", "max"] as const;
 
 const rules: Rules<DivergenceChoices> = { aggregation: /* @__PURE__ */ oneOf(...NAMES), metric: metricRule };
 

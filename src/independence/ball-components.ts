@@ -1,6 +1,4 @@
 // What ball covariance and the multivariate HHG test share: both count the points that lie in several balls.
-import type { Variable } from "../data/sample.js";
-import { isConstant } from "../data/variable.js";
 import type { Components } from "../engine/balls/batch.js";
 import { holdRanks, jointSums, permutedJointSums } from "../engine/balls/operations.js";
 import type { Run } from "../engine/run.js";
@@ -8,12 +6,6 @@ import { toRows } from "../math/algebra.js";
 import { permutationOf } from "../resampling/resample.js";
 import type { TestPlan } from "../resampling/test.js";
 import { ordersFor, resampleVariants, type VariantVerdict } from "../resampling/variants.js";
-
-export function constantWarnings(variables: readonly Variable[]): string[] {
-  return variables
-    .filter(isConstant)
-    .map(({ name }) => `${name} is constant, so it is independent of everything.`);
-}
 
 /** A statistic's variants, and how they follow from the engine's four sums. */
 export interface BallStatistic<Name extends string> {

@@ -11,7 +11,8 @@ import { type Metric, metricRule } from "../kernels/kernel.js";
 import { rowOf } from "../math/dense.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../resampling/test.js";
 import { emptyVerdict, type VariantResult } from "../resampling/variants.js";
-import { type BallStatistic, constantWarnings, permuteComponents } from "./ball-components.js";
+import { type BallStatistic, permuteComponents } from "./ball-components.js";
+import { constantWarnings } from "./constant-warnings.js";
 import { metricName } from "./metric-name.js";
 
 export type BallWeight = "constant" | "probability" | "chi-square";

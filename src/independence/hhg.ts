@@ -9,7 +9,8 @@ import { Run } from "../engine/run.js";
 import { type Metric, metricRule } from "../kernels/kernel.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../resampling/test.js";
 import { emptyVerdict, type VariantResult } from "../resampling/variants.js";
-import { type BallStatistic, constantWarnings, permuteComponents } from "./ball-components.js";
+import { type BallStatistic, permuteComponents } from "./ball-components.js";
+import { constantWarnings } from "./constant-warnings.js";
 import { metricName } from "./metric-name.js";
 
 export type HhgScore = "pearson" | "likelihood-ratio";

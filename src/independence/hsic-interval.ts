@@ -19,6 +19,7 @@ import { crossProduct, multiply } from "../math/algebra.js";
 import { centreColumns, type Dense, rowOf } from "../math/dense.js";
 import { normalQuantile } from "../math/normal-quantile.js";
 import { dot, mean, range, scaled, sum } from "../math/vector.js";
+import { constantWarnings } from "./constant-warnings.js";
 
 export interface HsicIntervalOptions extends CommonOptions {
   /** As for `hsic`. */
@@ -26,7 +27,7 @@ export interface HsicIntervalOptions extends CommonOptions {
   kernelX?: Kernel;
   kernelY?: Kernel;
   /** The confidence of the interval and of the bound. Default 0.95. */
-  level?: number;
+  confidence?: number;
   /** Takes time linear in the rows. Its tolerance is 1e-6 by default. */
   approximation?: LowRankApproximation;
 }
@@ -38,12 +39,12 @@ export interface HsicInterval {
   standardError: number;
   /** The normal interval. It holds only under dependence, so it is no test of independence. */
   interval: [number, number];
-  /** The estimate is this near the truth with probability `level`, whatever n; null unless both kernels lie in [−1, 1]. */
+  /** The estimate is this near the truth with probability `confidence`, whatever n; null unless both kernels lie in [−1, 1]. */
   bound: number | null;
   /** The paper's biased estimate, tr(KHLH)/(n − 1)². */
   hsic0: number;
   n: number;
-  parameters: { kernelX: KernelReport; kernelY: KernelReport; level: number; ranks?: number[] };
+  parameters: { kernelX: KernelReport; kernelY: KernelReport; confidence: number; ranks?: number[] };
   warnings: string[];
   run: RunReport;
 }
@@ -112,21 +113,20 @@ export async function hsicInterval(
     kernel: kernelRule,
     kernelX: kernelRule,
     kernelY: kernelRule,
-    level: fraction,
+    confidence: fraction,
     approximation: lowRankRule,
   };
   const checked = readOptions(options, rules);
-  const { kernel, kernelX = kernel, kernelY = kernel, level = 0.95, approximation, missing } = checked;
+  const { kernel, kernelX = kernel, kernelY = kernel, confidence = 0.95, approximation, missing } = checked;
   const warnings: string[] = [];
   const samples = pairedSamples({ x, y }, { missing, minRows: 5, warnings }).map(withoutConstantColumns);
   const n = samples[0].rows;
   const run = new Run(checked);
   const [k, l] = [await fitKernel(samples[0], kernelX, run), await fitKernel(samples[1], kernelY, run)];
-  const constants = samples.filter(isConstant);
-  warnings.push(...constants.map(({ name }) => `${name} is constant, so it is independent of everything.`));
+  warnings.push(...constantWarnings(samples));
 
   async function project(): Promise<Projections> {
-    if (constants.length > 0) return { means: new Float64Array(n), trace: 0 };
+    if (samples.some(isConstant)) return { means: new Float64Array(n), trace: 0 };
     if (!approximation) return exactProjections(k.matrix, l.matrix, run);
     return onCpu("low-rank", run, async (doubles) => {
       const factor = async (matrix: PairMatrix) =>
@@ -139,8 +139,9 @@ export async function hsicInterval(
   const deviations = scaled(means, 1, -estimate);
   const variance = (16 * dot(deviations, deviations)) / n ** 2;
   const standardError = Math.sqrt(variance);
-  const reach = -normalQuantile((1 - level) / 2) * standardError;
-  const bound = 8 * Math.max(spanOf(k.matrix), spanOf(l.matrix)) * Math.sqrt(Math.log(2 / (1 - level)) / n);
+  const reach = -normalQuantile((1 - confidence) / 2) * standardError;
+  const bound =
+    8 * Math.max(spanOf(k.matrix), spanOf(l.matrix)) * Math.sqrt(Math.log(2 / (1 - confidence)) / n);
   return {
     estimate,
     variance,
@@ -149,7 +150,7 @@ export async function hsicInterval(
     bound: Number.isFinite(bound) ? bound : null,
     hsic0: trace / (n - 1) ** 2,
     n,
-    parameters: { kernelX: k.kernel, kernelY: l.kernel, level, ...(ranks && { ranks }) },
+    parameters: { kernelX: k.kernel, kernelY: l.kernel, confidence, ...(ranks && { ranks }) },
     warnings,
     run: run.finish(),
   };

@@ -18,6 +18,7 @@ import { range, scaled } from "../math/vector.js";
 import { permutationOf, resample } from "../resampling/resample.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../resampling/test.js";
 import { ordersFor } from "../resampling/variants.js";
+import { constantWarnings } from "./constant-warnings.js";
 
 interface InformationChoices {
   /** The kernel of both samples. Default: Gaussian, with each sample's median pairwise distance as bandwidth. */
@@ -110,8 +111,7 @@ export async function matrixMutualInformationTest(
   const checked = readOptions<MatrixMutualInformationTestOptions>(options, { ...testRules, ...rules });
   const warnings: string[] = [];
   const samples = pairedSamples({ x, y }, { missing: checked.missing, minRows: 4, warnings });
-  for (const { name } of samples.filter(isConstant))
-    warnings.push(`${name} is constant, so it is independent of everything.`);
+  warnings.push(...constantWarnings(samples));
   const n = samples[0].rows;
   const plan = planTest(checked, n, ["permutation"]);
   const run = new Run(checked);

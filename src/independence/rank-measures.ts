@@ -83,7 +83,7 @@ const hhgAtoms: PairMeasure<PairChoices & Pick<RankTestOptions, "combine">> = {
   rules: { ...pairRules, combine: combinerRule },
   minRows: 4,
   calibrations,
-  parameters: ({ score = "likelihood-ratio", partitions = "all", combine = "minp" }) => ({
+  parameters: ({ score = "likelihood-ratio", partitions = "all", combine = "min-p" }) => ({
     score,
     partitions,
     combine: typeof combine === "function" ? "function" : combine,
@@ -100,7 +100,7 @@ const hhgAtoms: PairMeasure<PairChoices & Pick<RankTestOptions, "combine">> = {
       const kept = nullTables.get(choices);
       const table = kept?.settings.sizes[0] === n ? kept : await makeTable(scheme, plan, part);
       nullTables.set(choices, table);
-      return { value, pValue: judge(table, observed, choices.combine ?? "minp").pValue };
+      return { value, pValue: judge(table, observed, choices.combine ?? "min-p").pValue };
     }
     return scoreEachPair(batch, asItIs, score, run);
   },
@@ -142,16 +142,16 @@ const aldg: PairMeasure<GapChoices> = {
   rules: gapRules,
   minRows: FEWEST_ROWS,
   calibrations,
-  parameters: ({ threshold = "uniform", width = 1, cutoff }) => ({
+  parameters: ({ threshold = "uniform", bandwidthFactor = 1, cutoff }) => ({
     threshold,
-    width,
+    bandwidthFactor,
     ...(cutoff !== undefined && { cutoff }),
   }),
   score(batch, run) {
     const { pairs, column, choices, plan } = batch;
     const n = column(pairs[0][0]).rows;
     if (choices.cutoff === undefined) {
-      const margin = oncePerColumn((index) => marginOf(column(index).data, choices.width));
+      const margin = oncePerColumn((index) => marginOf(column(index).data, choices.bandwidthFactor));
       return scoreGaps(
         pairs.map(([i, j]) => [margin(i), margin(j)]),
         pairs.map(([i, j]) => (i === j ? undefined : plan)),

@@ -1,5 +1,6 @@
 // The uniform Fourier dependence measure (Daniušis, Juneja, Kuzma and Marcinkevičius 2025):
 // the largest gap |φ_xy(α, β) − φ_x(α)·φ_y(β)| between characteristic functions.
+import { asColumns } from "../conditional/columns.js";
 import { readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Points, Sample } from "../data/sample.js";
@@ -9,6 +10,7 @@ import { searchOnce } from "../engine/fourier/operations.js";
 import { type CommonOptions, commonRules, type RunReport } from "../engine/options.js";
 import { Run } from "../engine/run.js";
 import { shortcutWanted } from "../engine/shortcuts/choice.js";
+import { columnMoments } from "../math/matrices.js";
 import {
   planTest,
   type TestOptions,
@@ -17,11 +19,10 @@ import {
   testRules,
   withoutDraws,
 } from "../resampling/test.js";
+import { constantWarnings } from "./constant-warnings.js";
 import {
-  asNumbers,
   permuteSearch,
   type SearchChoices,
-  type Standardised,
   searchFor,
   searchRules,
   settleSearch,
@@ -33,8 +34,8 @@ export interface UfdmTestOptions extends SearchChoices, TestOptions {}
 
 /** Where the gap sits, in the units of the data: one frequency for each column, or for each label. */
 interface Frequencies {
-  alpha: number[];
-  beta: number[];
+  frequencyX: number[];
+  frequencyY: number[];
 }
 
 export interface UfdmFit extends Frequencies {
@@ -52,15 +53,15 @@ const ROWS_PER_COLUMN = 15;
 
 function prepare(x: Sample, y: Sample, options: UfdmOptions, usualMode: "sup" | "paper") {
   const warnings: string[] = [];
-  const samples = pairedSamples({ x, y }, { missing: options.missing, minRows: 4, warnings }).map(asNumbers);
+  const samples = pairedSamples({ x, y }, { missing: options.missing, minRows: 4, warnings }).map(asColumns);
   const kept = samples.map(withoutConstantColumns);
   const [n, widest] = [samples[0].rows, Math.max(kept[0].columns, kept[1].columns)];
   const parameters = settleSearch(options, usualMode, n);
   const run = new Run(options);
   shortcutWanted(undefined, run);
+  warnings.push(...constantWarnings(samples));
   for (const [k, { name, columns }] of samples.entries()) {
-    if (isConstant(samples[k])) warnings.push(`${name} is constant, so it is independent of everything.`);
-    else if (kept[k].columns < columns)
+    if (kept[k].columns < columns)
       warnings.push(`Left out ${plural(columns - kept[k].columns, "constant column")} of ${name}.`);
   }
   if (n < ROWS_PER_COLUMN * widest)
@@ -70,24 +71,26 @@ function prepare(x: Sample, y: Sample, options: UfdmOptions, usualMode: "sup" | 
   return { samples, kept, n, parameters, warnings, run };
 }
 
-function inDataUnits(sample: Points, { gains }: Standardised, frequencies: Float64Array): number[] {
+function inDataUnits(sample: Points, frequencies: Float64Array): number[] {
   const all = new Array<number>(sample.columns).fill(0);
-  for (const [k, column] of varyingColumns(sample).entries()) all[column] = frequencies[k] * gains[k];
+  const { deviations } = columnMoments(sample);
+  for (const [k, column] of varyingColumns(sample).entries())
+    all[column] = frequencies[k] / deviations[column];
   return all;
 }
 
 async function estimate({ samples, kept, parameters }: ReturnType<typeof prepare>, seed: number, run: Run) {
   if (samples.some(isConstant)) {
-    const [alpha, beta] = samples.map(({ columns }) => new Array<number>(columns).fill(0));
-    return { value: 0, alpha, beta };
+    const [frequencyX, frequencyY] = samples.map(({ columns }) => new Array<number>(columns).fill(0));
+    return { value: 0, frequencyX, frequencyY };
   }
   const search = searchFor(kept[0], kept[1], parameters, seed, run);
   const { value, frequencies } = await searchOnce(search, run);
-  const alpha = inDataUnits(samples[0], search.x, frequencies);
+  const frequencyX = inDataUnits(samples[0], frequencies);
   return {
     value: Math.min(value, 1),
-    alpha,
-    beta: inDataUnits(samples[1], search.y, frequencies.subarray(search.x.columns)),
+    frequencyX,
+    frequencyY: inDataUnits(samples[1], frequencies.subarray(search.x.columns)),
     search,
   };
 }
@@ -97,8 +100,8 @@ export async function ufdmFit(x: Sample, y: Sample, options: UfdmOptions = {}): 
   const checked = readOptions<UfdmOptions>(options, { ...commonRules, ...searchRules });
   const problem = prepare(x, y, checked, "sup");
   const { parameters, warnings, run } = problem;
-  const { value, alpha, beta } = await estimate(problem, checked.seed ?? 0, run);
-  return { value, alpha, beta, parameters, warnings, run: run.finish() };
+  const { value, frequencyX, frequencyY } = await estimate(problem, checked.seed ?? 0, run);
+  return { value, frequencyX, frequencyY, parameters, warnings, run: run.finish() };
 }
 
 /** The largest gap that a gradient search finds between the joint characteristic function and the product, from 0 to 1. */
@@ -113,11 +116,11 @@ export async function ufdmTest(x: Sample, y: Sample, options: UfdmTestOptions = 
   const { n, parameters, warnings, run } = problem;
   const plan = planTest(checked, n, ["permutation"]);
   const share = 1 / (1 + plan.resamples);
-  const { value, alpha, beta, search } = await estimate(problem, plan.seed, run.part(0, share));
+  const { value, frequencyX, frequencyY, search } = await estimate(problem, plan.seed, run.part(0, share));
   const verdict = search ? await permuteSearch(search, value, plan, run.part(share, 1)) : withoutDraws(1);
   return {
     ...testResult({ method: "ufdm", statistic: value, n, parameters, warnings }, verdict, plan, run),
-    alpha,
-    beta,
+    frequencyX,
+    frequencyY,
   };
 }

@@ -69,7 +69,7 @@ export const METHODS: Record<string, StudyMethod> = {
   simr: paired(covary.simr),
   "kernel-save": paired(covary.kernelSave),
   "ridge-sir": paired(covary.ridgeSir),
-  expectile: paired(covary.expectileSdr),
+  "expectile-sdr": paired(covary.expectileSdr),
   opg: paired(covary.opg),
   mave: paired(covary.mave),
   lmopg: paired(covary.lmopg),

@@ -54,8 +54,8 @@ test.each([
   ],
   [
     "compare",
-    "--group g --x a,b --method ball --aggregation maxsum",
-    () => library.ballDivergenceTest(library.groupBy(rows, groups), { ...options, aggregation: "maxsum" }),
+    "--group g --x a,b --method ball --aggregation max-sum",
+    () => library.ballDivergenceTest(library.groupBy(rows, groups), { ...options, aggregation: "max-sum" }),
   ],
   [
     "compare",

@@ -122,8 +122,8 @@ test("the curve steps down at every gap, and a reported threshold gives the valu
 test("a cutoff measures the rows that pass it, over all the rows", async () => {
   const [x, y] = pair(4, 200, 2).map((values) => values.map((value) => Math.max(value, 0)));
   const [u, v] = [x, y].map((values) => values.filter((_, i) => x[i] > 0 && y[i] > 0));
-  const { value, parameters } = await localDensityGaps(x, y, { cutoff: 0, width: 1.5 });
-  expectClose(value, ((await aldg(u, v, { width: 1.5 })) * u.length) / 200);
+  const { value, parameters } = await localDensityGaps(x, y, { cutoff: 0, bandwidthFactor: 1.5 });
+  expectClose(value, ((await aldg(u, v, { bandwidthFactor: 1.5 })) * u.length) / 200);
   expectClose(parameters.bandwidthX, 1.5 * bandwidth(u));
   expect(value).toBeGreaterThan(0);
   expect(await aldgTest(x, y, { cutoff: 2.4 })).toMatchObject({
@@ -157,6 +157,6 @@ test.each([
   [normals(1, 10), {}, "too-few-rows", /at least 11/],
   [normalRows(1, 20, 2), {}, "invalid-data", /x has 2 columns/],
   [normals(1, 20), { threshold: -1 }, "invalid-option", /threshold/],
-  [normals(1, 20), { width: 0 }, "invalid-option", /width/],
+  [normals(1, 20), { bandwidthFactor: 0 }, "invalid-option", /bandwidthFactor/],
   [normals(1, 20), { algorithm: "low-rank" }, "invalid-option", /does not apply/],
 ])("refusal %#", (x, options, code, message) => expectRefusal(aldg(x, x, options), code, message));

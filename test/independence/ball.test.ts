@@ -30,7 +30,7 @@ import {
 
 const { inputs, cases } = reference;
 const WEIGHTS = ["constant", "probability", "chi-square"];
-const AGGREGATIONS = ["sum", "maxsum", "max"];
+const AGGREGATIONS = ["sum", "max-sum", "max"];
 const statistics = ({ variants }) => Object.values(variants).map(({ statistic }) => statistic);
 const pValues = ({ variants }) => Object.values(variants).map(({ pValue }) => pValue);
 const underEach = (samples) => Promise.all(WEIGHTS.map((weight) => ballCovariance(samples, { weight })));

@@ -127,7 +127,7 @@ test("pairwise omission keeps each pair's complete rows", async () => {
 
 test("a constant column has value 0, p = 1 and a warning", async () => {
   const x = table(20, 3).map(([a, b]) => [a, 1.81, b]);
-  const { values, pValues, warnings } = await dependenceMatrix(x, { names: ["a", "flat", "b"] });
+  const { values, pValues, warnings } = await dependenceMatrix(x, { columnNames: ["a", "flat", "b"] });
   expect([values[1], pValues[1]]).toEqual([
     [0, 0, 0],
     [1, null, 1],
@@ -165,7 +165,7 @@ test.each([
   ["one column", [1, 2, 3, 4], {}, "invalid-data", /1 column/],
   ["three rows", table(3, 3), {}, "too-few-rows", /at least 4/],
   ["a gap", [...table(5, 3), [1, null, 2]], {}, "missing-value", /row 5, column 1/],
-  ["too few names", table(5, 3), { names: ["a"] }, "size-mismatch", /1 name.*3 columns/],
+  ["too few names", table(5, 3), { columnNames: ["a"] }, "size-mismatch", /1 name.*3 columns/],
   ["an unknown measure", table(5, 3), { measure: "mic" }, "invalid-option", /"dcor"/],
   ["another measure's option", table(5, 3), { kernel: "laplace" }, "unknown-option", /kernel/],
   [

@@ -11,7 +11,7 @@ import {
   rankIndependenceTest,
   rankKSampleTest,
   rankNullTable,
-  restoreNullTable,
+  restore,
 } from "../../src/index.js";
 import { chiSquareUpperTail, logGamma } from "../../src/math/gamma.js";
 import { Random } from "../../src/math/random.js";
@@ -165,7 +165,7 @@ describe("tests on a null table", () => {
   const [x, y] = pair(4, 12, 0.7);
 
   test.each([
-    ["minp", (p) => -Math.min(...p)],
+    ["min-p", (p) => -Math.min(...p)],
     ["fisher", (p) => -total(p.map(Math.log))],
     [(p) => -total([...p]), (p) => -total(p)],
   ])("%s ranks the data as one more row", async (combine, evidence) => {
@@ -187,7 +187,7 @@ describe("tests on a null table", () => {
     expect(fresh.scores.map(({ parts }) => parts.join())).toEqual(["2,2", "3,3", "4,4"]);
     const { settings, ...rest } = JSON.parse(saved);
     const reordered = { ...rest, settings: Object.fromEntries(Object.entries(settings).reverse()) };
-    for (const nullTable of [saved, reordered, restoreNullTable(saved)])
+    for (const nullTable of [saved, reordered, restore(saved)])
       expect(withoutRun(await hhgIndependenceTest(x, y, { nullTable, seed: 3 }))).toEqual(withoutRun(fresh));
   });
 
@@ -202,7 +202,7 @@ describe("tests on a null table", () => {
   test("compression keeps small p-values, and rounds the rest up by at most a thousandth", async () => {
     const settings = { atoms: 8, maxParts: 3, resamples: 10_000, seed: 1 };
     const full = await hhgNullTable(200, settings);
-    const small = restoreNullTable(JSON.stringify(await hhgNullTable(200, { ...settings, compress: true })));
+    const small = restore(JSON.stringify(await hhgNullTable(200, { ...settings, compress: true })));
     expect(small.scores[0].length).toBe(1451);
     const seen = [];
     for (const strength of [0, 0.1, 0.2, 0.3, 0.4]) {

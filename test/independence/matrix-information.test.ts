@@ -8,9 +8,9 @@ import {
 import { fromRows, toRows } from "../../src/math/algebra.js";
 import { Random } from "../../src/math/random.js";
 import { pairObjective } from "../../src/reduction/features/objectives.js";
-import { restoreReduction } from "../../src/reduction/result.js";
 import { ufdmFeatures } from "../../src/reduction/ufdm.js";
 import { permutationOf } from "../../src/resampling/resample.js";
+import { restore } from "../../src/restore.js";
 import {
   correlation,
   covariance,
@@ -163,6 +163,6 @@ describe.each(Object.entries(definitions))("features by %s", (objective, definit
     const classes = x.map((row) => row[2] > 0);
     const fit = await ufdmFeatures(x, classes, { objective, dimension: 1, penalty: 0.1, seed: 1 });
     expect(Math.abs(fit.directions[0][2])).toBeGreaterThan(0.95);
-    expect(restoreReduction(JSON.parse(JSON.stringify(fit))).transform(x)).toEqual(fit.transform(x));
+    expect(restore(JSON.parse(JSON.stringify(fit))).transform(x)).toEqual(fit.transform(x));
   });
 });

@@ -1,14 +1,6 @@
 import { Matrix, SingularValueDecomposition } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import {
-  fourierGap,
-  restoreReduction,
-  ufdm,
-  ufdmFeatures,
-  ufdmFit,
-  ufdmGaussian,
-  ufdmTest,
-} from "../../src/index.js";
+import { fourierGap, gaussianUfdm, restore, ufdm, ufdmFeatures, ufdmFit, ufdmTest } from "../../src/index.js";
 import { fromRows, toRows } from "../../src/math/algebra.js";
 import { fitLogistic } from "../../src/math/logistic.js";
 import { Random } from "../../src/math/random.js";
@@ -38,7 +30,11 @@ describe("the gap", () => {
   test("a worked case", async () => {
     const { real, imaginary, modulus, gradient } = await fourierGap([0, 1, 2, 4], [1, 0, 3, 2], [0.5], [-1]);
     const expected = [0.2199446807, -0.0998447464, 0.2415463433, 0.1839647082, -0.0772747734];
-    expectAllClose([real, imaginary, modulus, ...gradient.alpha, ...gradient.beta], expected, 1e-9);
+    expectAllClose(
+      [real, imaginary, modulus, ...gradient.frequencyX, ...gradient.frequencyY],
+      expected,
+      1e-9,
+    );
   });
 
   test.each([7, 8, 41])("on %i rows it is the definition's, at low and high frequencies", async (n) => {
@@ -52,9 +48,12 @@ describe("the gap", () => {
           (fourierModulus(x, y, at.with(c, value + 1e-5)) - fourierModulus(x, y, at.with(c, value - 1e-5))) /
           2e-5,
       );
-      expectAllClose([...gradient.alpha, ...gradient.beta], slopes, 1e-6);
+      expectAllClose([...gradient.frequencyX, ...gradient.frequencyY], slopes, 1e-6);
     }
-    expect((await fourierGap(x, y, [0, 0, 0], [1, 2])).gradient).toEqual({ alpha: [0, 0, 0], beta: [0, 0] });
+    expect((await fourierGap(x, y, [0, 0, 0], [1, 2])).gradient).toEqual({
+      frequencyX: [0, 0, 0],
+      frequencyY: [0, 0],
+    });
   });
 });
 
@@ -88,7 +87,7 @@ describe("the estimate", () => {
       best(gap, ...starts.map((start) => adamPath(gap, start, stepping, intoBall(1.2)))),
       1e-6,
     );
-    expectClose(fourierModulus(x, y, [...fit.alpha, ...fit.beta]), fit.value);
+    expectClose(fourierModulus(x, y, [...fit.frequencyX, ...fit.frequencyY]), fit.value);
   });
 
   test("mode paper trains scales, and every permutation starts afresh", async () => {
@@ -123,7 +122,7 @@ describe("the estimate", () => {
       y.map((row) => row.map((value) => 1e30 * (value + 9))),
     );
     expectClose(fit.value, await ufdm(x, y), 1e-9);
-    expect([fit.alpha[0], fit.warnings]).toEqual([0, ["Left out 1 constant column of x."]]);
+    expect([fit.frequencyX[0], fit.warnings]).toEqual([0, ["Left out 1 constant column of x."]]);
     expect(
       await ufdmTest(
         x,
@@ -139,13 +138,10 @@ describe("the estimate", () => {
     const [u, noise] = [normals(1, 20_000), normals(2, 20_000)];
     const v = u.map((value, i) => 0.5 * value + Math.sqrt(0.75) * noise[i]);
     expectClose(
-      await ufdmGaussian(
-        [
-          [4, 3],
-          [3, 9],
-        ],
-        1,
-      ),
+      await gaussianUfdm([
+        [4, 3],
+        [3, 9],
+      ]),
       0.25,
     );
     expect(Math.abs((await ufdm(u, v)) - 0.25)).toBeLessThan(0.01);
@@ -153,31 +149,25 @@ describe("the estimate", () => {
       0.01,
     );
     expectClose(
-      await ufdmGaussian(
+      await gaussianUfdm(
         [
           [1, 0, 0.3],
           [0, 1, 0.4],
           [0.3, 0.4, 1],
         ],
-        2,
+        { blocks: [2, 1] },
       ),
       0.25,
     );
     expect([
-      await ufdmGaussian(
-        [
-          [1, 0],
-          [0, 1],
-        ],
-        1,
-      ),
-      await ufdmGaussian(
-        [
-          [1, 1],
-          [1, 1],
-        ],
-        1,
-      ),
+      await gaussianUfdm([
+        [1, 0],
+        [0, 1],
+      ]),
+      await gaussianUfdm([
+        [1, 1],
+        [1, 1],
+      ]),
     ]).toEqual([0, 1]);
   });
 
@@ -208,29 +198,31 @@ describe("the estimate", () => {
   test.each([
     [() => ufdm(x, y, { learningRate: 0.5, weightDecay: 2 }), "invalid-option", /below 1/],
     [() => ufdm(x, y, { batchSize: 46 }), "invalid-option", /at most the number of rows, 45/],
-    [() => fourierGap(x, y, [1], [1, 1]), "size-mismatch", /alpha has 1 value/],
+    [() => fourierGap(x, y, [1], [1, 1]), "size-mismatch", /frequencyX has 1 value/],
     [
       () =>
-        ufdmGaussian(
+        gaussianUfdm(
           [
             [1, 1, 0],
             [1, 1, 0],
             [0, 0, 1],
           ],
-          2,
+          { blocks: [2, 1] },
         ),
       "singular",
       /covariance of x/,
     ],
     [
+      () => gaussianUfdm({ data: [1, 0, 0, 0, 1, 0, 0, 0, 1], rows: 3, columns: 3 }),
+      "invalid-option",
+      /blocks: \[p, q\]/,
+    ],
+    [
       () =>
-        ufdmGaussian(
-          [
-            [1, 2],
-            [2, 1],
-          ],
-          1,
-        ),
+        gaussianUfdm([
+          [1, 2],
+          [2, 1],
+        ]),
       "invalid-data",
       /positive semidefinite/,
     ],
@@ -301,6 +293,6 @@ describe("features", () => {
     expect(fit.parameters.penalty).toBe(
       fit.details.candidates.find(({ accuracy }) => accuracy === top).penalty,
     );
-    expect(restoreReduction(JSON.stringify(fit)).transform(x)).toEqual(fit.transform(x));
+    expect(restore(JSON.stringify(fit)).transform(x)).toEqual(fit.transform(x));
   });
 });

@@ -28,7 +28,7 @@ export function ballCovariances(matrices) {
   return [sums[0] / n ** 2, sums[1] / n ** 2, kept && sums[2] / kept];
 }
 
-/** The sum, maxsum and max. */
+/** The sum, max-sum and max. */
 export function ballDivergences(d, labels) {
   const groups = [...new Set(labels)].map((label) => indices(d.length).filter((i) => labels[i] === label));
   const share = (group, i, j) => group.filter((t) => d[i][t] <= d[i][j]).length / group.length;

@@ -46,7 +46,7 @@ export async function examples(names = ["dose", "age", "weight", "noise", "effec
     "heat-map": [
       await covary.dependenceMatrix(
         rows.map((row, i) => [...row, effect[i]]),
-        { ...seeded, names: names.slice(0, 5) },
+        { ...seeded, columnNames: names.slice(0, 5) },
       ),
       {},
     ],

@@ -160,12 +160,12 @@ test("the command's shards merge into the whole study", async () => {
   expect(study("--shard", "1/2").stdout).toMatch(/rest on 30 of the study's 60/);
   study("--shard", "2/2");
   const shards = [1, 2, 2].map((k) => join(scratch, `plain.${k}-of-2.results.jsonl`));
-  const merged = JSON.parse(study("--merge", ...shards, "--json", "--csv", join(scratch, "rows.csv")).stdout);
+  const merged = JSON.parse(study("--merge", ...shards, "--json", "--out", join(scratch, "rows.csv")).stdout);
   expect(numbers(merged)).toEqual(numbers(await runStudy(plain, { plugins })));
   expect(lines(join(scratch, "rows.csv"))[1]).toMatch(
     new RegExp(`^first,uniform,2,1,1,value,${merged.rows[0].estimate},`),
   );
-  expect(study("--csv", spec)).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
+  expect(study("--out", spec)).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
 });
 
 test("a killed command goes on where it stopped", async () => {
@@ -212,7 +212,7 @@ test("every built-in method runs, and is scored by its kind", async () => {
     "simr",
     "kernel-save",
     "ridge-sir",
-    "expectile",
+    "expectile-sdr",
     "opg",
     "mave",
     "lmopg",

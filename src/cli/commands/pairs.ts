@@ -20,6 +20,7 @@ const testFlags: Flags = {
   ...resampling,
   calibration: { value: "NAME", help: "auto (default), permutation or asymptotic" },
   constants: { value: "RULE", help: "zero (default), or omit to give constant columns no value" },
+  "no-p-values": { help: "only measure" },
   adjust: { value: "NAME", help: "bh (default), by, holm or none" },
 };
 
@@ -29,7 +30,6 @@ export const command: Command = {
     ...columnFlags,
     ...methodFlags(methods),
     ...testFlags,
-    "no-p-values": { help: "only measure" },
     top: { value: "N", parse: asNumber, help: "the number of pairs to show (default 20)" },
     out: { value: "FILE", help: "write every pair to a CSV file" },
     ...redisFlag,
@@ -48,7 +48,6 @@ export const command: Command = {
       ...furtherOptions(values),
       ...optionsFrom(values, testFlags),
       ...(method.options?.(flagged) ?? flagged),
-      ...(values.noPValues ? { pValues: false } : {}),
       ...common,
       measure: values.method ?? Object.keys(methods)[0],
     };
@@ -61,8 +60,8 @@ export const command: Command = {
     if (labels) throw usageError(`Column ${show(labels.name)} holds labels, and pairs takes only numbers.`);
     if (columns.length < 2)
       throw usageError(`Pairs need at least 2 columns of numbers; found ${columns.length}.`);
-    const names = columns.map(({ name }) => name);
-    const [x, all] = [toSample(columns), { ...options, names } as DependenceMatrixOptions];
+    const columnNames = columns.map(({ name }) => name);
+    const [x, all] = [toSample(columns), { ...options, columnNames } as DependenceMatrixOptions];
     const found = await (values.redis === undefined
       ? dependenceMatrix(x, all)
       : (await import("../../cluster/pairs.js")).clusterDependenceMatrix(x, {

@@ -80,7 +80,7 @@ export const command: Command = {
       value: "FILE",
       help: "where results are appended and resumed from (default SPEC.results.jsonl)",
     },
-    csv: { value: "FILE", help: "write the rows as CSV" },
+    out: { value: "FILE", help: "write the rows as CSV" },
     ...pluginFlag,
     shard: { value: "I/N", parse: asShard, help: "run only share I of N, counting from 1" },
     merge: { help: "run nothing, and report on the results files that follow SPEC" },
@@ -95,20 +95,20 @@ export const command: Command = {
     if (clash) throw usageError(`--merge runs nothing, so --${clash} does not apply.`);
     const spec =
       common.seed === undefined ? readSpecFile(path) : { ...readSpecFile(path), seed: common.seed };
-    const { shard, csv, plugins = [] } = values as StudyOptions & { csv?: string; plugins?: string[] };
+    const { shard, out, plugins = [] } = values as StudyOptions & { out?: string; plugins?: string[] };
     const share = shard ? `.${shard.index}-of-${shard.count}` : "";
     const results = values.merge
       ? undefined
       : String(values.results ?? `${path.replace(/\.json$/i, "")}${share}.results.jsonl`);
     if (results) checkOutput(results, [path, ...plugins]);
-    if (csv && results && resolve(csv) === resolve(results))
-      throw usageError("--csv would overwrite the results file.");
-    if (csv) checkOutput(csv, [...operands, ...plugins, ...(results ? [results] : [])]);
+    if (out && results && resolve(out) === resolve(results))
+      throw usageError("--out would overwrite the results file.");
+    if (out) checkOutput(out, [...operands, ...plugins, ...(results ? [results] : [])]);
 
     const result = results
       ? await execute(spec, results, invocation)
       : await mergeStudy(spec, files, { plugins });
-    if (csv) writeOutput(csv, studyToCsv(result));
+    if (out) writeOutput(out, studyToCsv(result));
     return { result, lines: report(result, results) };
   },
 };

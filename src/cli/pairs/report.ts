@@ -7,9 +7,9 @@ import { alignRows, describeRun, formatNumber, formatPValue, formatValue, remark
 const ADJUSTMENTS = { bh: "Benjamini–Hochberg", by: "Benjamini–Yekutieli", holm: "Holm", none: "none" };
 
 /** Every pair, the strongest evidence first. */
-function rankedPairs({ names = [], values, pValues, adjustedPValues, counts, n }: DependenceMatrix) {
-  const pairs = names.flatMap((x, i) =>
-    names.slice(i + 1).map((y, offset) => {
+function rankedPairs({ columnNames = [], values, pValues, adjustedPValues, counts, n }: DependenceMatrix) {
+  const pairs = columnNames.flatMap((x, i) =>
+    columnNames.slice(i + 1).map((y, offset) => {
       const j = i + 1 + offset;
       return {
         x,

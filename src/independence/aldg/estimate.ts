@@ -15,7 +15,7 @@ export type ThresholdRule = "uniform" | "asymptotic" | "inflection" | "paper";
 
 export interface WindowChoices {
   /** Multiplies the half-width of the windows, which is sd·n^(−1/6). Default 1. */
-  width?: number;
+  bandwidthFactor?: number;
   /** For sparse data: uses only the rows in which both values exceed this, but divides counts by all the rows. */
   cutoff?: number;
 }
@@ -29,7 +29,7 @@ export interface GapChoices extends WindowChoices {
   threshold?: number | ThresholdRule;
 }
 
-export const windowRules: Rules<WindowChoices> = { width: positive, cutoff: finite };
+export const windowRules: Rules<WindowChoices> = { bandwidthFactor: positive, cutoff: finite };
 
 export const gapRules: Rules<GapChoices> = {
   ...windowRules,
@@ -54,8 +54,8 @@ function standardDeviation(values: Float64Array): number {
   return unit * Math.sqrt(dot(centred, centred) / (values.length - 1));
 }
 
-export function marginOf(values: Float64Array, width = 1, given?: number): Margin {
-  const bandwidth = width * (given ?? standardDeviation(values) * values.length ** (-1 / 6));
+export function marginOf(values: Float64Array, bandwidthFactor = 1, given?: number): Margin {
+  const bandwidth = bandwidthFactor * (given ?? standardDeviation(values) * values.length ** (-1 / 6));
   return { ...windowsOf(values, bandwidth), bandwidth };
 }
 
@@ -65,14 +65,14 @@ export function keptPair(
   y: Float64Array,
   choices: WindowChoices & { bandwidthX?: number; bandwidthY?: number },
 ): { rows: Int32Array; pair?: MarginPair } {
-  const { cutoff = Number.NEGATIVE_INFINITY, width, bandwidthX, bandwidthY } = choices;
+  const { cutoff = Number.NEGATIVE_INFINITY, bandwidthFactor, bandwidthX, bandwidthY } = choices;
   const rows = range(x.length).filter((i) => x[i] > cutoff && y[i] > cutoff);
   const [a, b] = [x, y].map((values) =>
     rows.length === x.length ? values : Float64Array.from(rows, (i) => values[i]),
   );
   if (rows.length < FEWEST_ROWS || [a, b].some((values) => values.every((value) => value === values[0])))
     return { rows };
-  return { rows, pair: [marginOf(a, width, bandwidthX), marginOf(b, width, bandwidthY)] };
+  return { rows, pair: [marginOf(a, bandwidthFactor, bandwidthX), marginOf(b, bandwidthFactor, bandwidthY)] };
 }
 
 export const gapUnit = ([x, y]: MarginPair): number =>

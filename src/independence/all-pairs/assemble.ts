@@ -15,7 +15,7 @@ type Table = (number | null)[][];
 export interface DependenceMatrix {
   /** The measure's name. */
   method: string;
-  names?: string[];
+  columnNames?: string[];
   /** Null where pairwise omission leaves too few rows. */
   values: Table;
   /** Null on the diagonal too. Absent, like the other fields of the tests, under `pValues: false`. */
@@ -106,7 +106,7 @@ function warningsOf(job: MatrixJob, constants: number[], counts: number[]): stri
 
 /** Joins blocks that cover every pair, in any order, adjusts their p-values, and ends the run. */
 export function assembleMatrix(job: MatrixJob, blocks: readonly PairBlock[], run: Run): DependenceMatrix {
-  const { variables, names, method, measure, choices, plan, adjust, seed } = job;
+  const { variables, columnNames, method, measure, choices, plan, adjust, seed } = job;
   const size = variables.rows;
   const counts = gather(size, blocks, (block) => block.counts);
   const pValues = plan && gather(size, blocks, (block) => block.pValues);
@@ -114,7 +114,7 @@ export function assembleMatrix(job: MatrixJob, blocks: readonly PairBlock[], run
   const constants = blocks.flatMap((block) => block.constants).sort((a, b) => a - b);
   return {
     method,
-    ...(names && { names: [...names] }),
+    ...(columnNames && { columnNames: [...columnNames] }),
     values: gather(size, blocks, (block) => block.values),
     ...(pValues && {
       pValues,

@@ -33,7 +33,7 @@ interface MatrixOptions extends Omit<TestOptions, "missing" | "nullDistribution"
   /** Default `"bh"`. */
   adjust?: Adjustment;
   /** One for each column, for the result and its warnings. */
-  names?: readonly string[];
+  columnNames?: readonly string[];
 }
 
 /** `measure` is `"dcor"` by default. Each measure brings its own options. */
@@ -43,7 +43,7 @@ export type DependenceMatrixOptions = MatrixOptions &
 export interface MatrixJob {
   /** One variable a row. Under pairwise omission, a gap is NaN. */
   variables: Dense;
-  names?: readonly string[];
+  columnNames?: readonly string[];
   method: string;
   measure: PairMeasure;
   choices: object;
@@ -58,8 +58,8 @@ export interface MatrixJob {
   warnings: string[];
 }
 
-export const columnName = ({ names }: MatrixJob, index: number): string =>
-  `column ${names ? show(names[index]) : index}`;
+export const columnName = ({ columnNames }: MatrixJob, index: number): string =>
+  `column ${columnNames ? show(columnNames[index]) : index}`;
 
 function chooseMeasure(options: unknown): [string, PairMeasure] {
   const { measure = "dcor" } = (options ?? {}) as { measure?: unknown };
@@ -78,7 +78,7 @@ function readMatrixOptions(options: unknown, measure: PairMeasure): MatrixOption
     constants: oneOf("zero", "omit"),
     pValues: flag,
     adjust: adjustmentRule,
-    names: listOf(rule("a string", (value) => typeof value === "string")),
+    columnNames: listOf(rule("a string", (value) => typeof value === "string")),
   };
   return readOptions<MatrixOptions>(options, { ...rules, ...measure.rules });
 }
@@ -91,7 +91,7 @@ export function readMatrixJob(x: Sample, options: DependenceMatrixOptions): Matr
     constants,
     pValues = true,
     adjust = "bh",
-    names,
+    columnNames,
     ...settings
   } = readMatrixOptions(options, measure);
   const warnings: string[] = [];
@@ -106,14 +106,14 @@ export function readMatrixJob(x: Sample, options: DependenceMatrixOptions): Matr
       `Found ${plural(rows, "row")} in x; this needs at least ${minRows}.`,
     );
   if (columns < 2) throw new CovaryError("invalid-data", "x has 1 column, and pairs need at least 2.");
-  if (names && names.length !== columns) {
-    const message = `names has ${plural(names.length, "name")}, but x has ${plural(columns, "column")}.`;
+  if (columnNames && columnNames.length !== columns) {
+    const message = `columnNames has ${plural(columnNames.length, "name")}, but x has ${plural(columns, "column")}.`;
     throw new CovaryError("size-mismatch", message);
   }
   const plan = planTest(settings, (rows * columns * (columns - 1)) / 2, measure.calibrations);
   return {
     variables: transpose(table),
-    names,
+    columnNames,
     method,
     measure,
     choices: Object.fromEntries(

@@ -5,6 +5,7 @@ import { requirePoints } from "../../data/variable.js";
 import { type Search, searchFrequencies } from "../../engine/fourier/operations.js";
 import type { Run } from "../../engine/run.js";
 import { centreColumns, columnMeans, columnRanges, type Dense, zeros } from "../../math/dense.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { Random } from "../../math/random.js";
 import { largestMagnitude, range, scaled, unitNear } from "../../math/vector.js";
 import { permutationOf, resample } from "../../resampling/resample.js";
@@ -94,15 +95,9 @@ export function standardise(matrix: Dense): Standardised {
 }
 
 /** Neither sample may have a constant column. */
-export function searchFor(
-  x: Dense,
-  y: Dense,
-  parameters: UfdmParameters,
-  seed: number,
-  run: Run,
-): Search & Record<"x" | "y", Standardised> {
+export function searchFor(x: Dense, y: Dense, parameters: UfdmParameters, seed: number, run: Run): Search {
   const { mode, start, restarts, batchSize, ...stepping } = parameters;
-  const [a, b] = [standardise(x), standardise(y)];
+  const [a, b] = [standardisedColumns(x), standardisedColumns(y)];
   const drawn = Array.from(range(restarts + +(start === "random")), (k) => {
     const random = new Random(seed, "start", k);
     return new Float64Array(x.columns + y.columns).map(() => 2 * random.uniform() - 1);

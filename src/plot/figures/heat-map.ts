@@ -6,8 +6,10 @@ const LEAST_CELL = 13;
 
 export const heatMap: Kind<DependenceMatrix> = {
   suits: ({ values }) => Array.isArray(values?.[0]),
-  make({ method, values, names, adjustedPValues }, { width }, Plot) {
-    const labels = values.map((_, c) => shortName(names?.[c] ?? `column ${c + 1}`, width < 500 ? 11 : 22));
+  make({ method, values, columnNames, adjustedPValues }, { width }, Plot) {
+    const labels = values.map((_, c) =>
+      shortName(columnNames?.[c] ?? `column ${c + 1}`, width < 500 ? 11 : 22),
+    );
     const margin = marginFor(labels);
     const room = width - margin - 32;
     const strongest = values.map((row, i) =>

@@ -8,10 +8,10 @@ import { largestMagnitude, range } from "../../math/vector.js";
 import { type NullSettings, type NullTable, sealTable, type TableFields } from "./table.js";
 
 /** A function takes the p-values of the statistics, and must return more for stronger evidence. */
-export type Combiner = "minp" | "fisher" | ((pValues: Float64Array) => number);
+export type Combiner = "min-p" | "fisher" | ((pValues: Float64Array) => number);
 
 export const combinerRule: Rule<Combiner> = (value, name) =>
-  typeof value === "function" ? (value as Combiner) : oneOf("minp", "fisher")(value, name);
+  typeof value === "function" ? (value as Combiner) : oneOf("min-p", "fisher")(value, name);
 
 /** Values closer than this share of the largest null value differ only by rounding. */
 const TIE = 1e-9;
@@ -29,13 +29,13 @@ function evidence(combine: Combiner, pValues: Float64Array): number {
       `combine returned ${show(value)}. It must return a finite number.`,
     );
   }
-  let total = combine === "minp" ? -1 : 0;
+  let total = combine === "min-p" ? -1 : 0;
   for (let k = 0; k < pValues.length; k++)
-    total = combine === "minp" ? Math.max(total, -pValues[k]) : total - Math.log(pValues[k]);
+    total = combine === "min-p" ? Math.max(total, -pValues[k]) : total - Math.log(pValues[k]);
   return total;
 }
 
-const statisticOf = (combine: Combiner, value: number) => (combine === "minp" ? -value : value);
+const statisticOf = (combine: Combiner, value: number) => (combine === "min-p" ? -value : value);
 
 /** Counts the null rows that reach a value. Between the places that were kept, the count is rounded up. */
 function counter(falling: ArrayLike<number>, resamples: number, places?: readonly number[]) {
@@ -95,7 +95,8 @@ export function judge(table: TableFields, observed: Float64Array, combine: Combi
   const own = evidence(combine, pValues);
   const found = { pValues, statistic: statisticOf(combine, own) };
   if (compression && typeof combine === "string") {
-    const reaching = counter(compression[combine], resamples, compression.places).reaching(own);
+    const combined = combine === "min-p" ? compression.minP : compression.fisher;
+    const reaching = counter(combined, resamples, compression.places).reaching(own);
     return { ...found, pValue: (1 + reaching) / (1 + resamples), draws: new Float64Array(0) };
   }
   const reach = observed.map((value, k) => value + counters[k].tie);
@@ -136,14 +137,14 @@ function compress(fields: TableFields): TableFields {
   };
   const scores = fields.scores.map(kept);
   const counters = scores.map((values) => counter(values, resamples, places));
-  const [minp, fisher, row] = [resamples, resamples, scores.length].map((length) => new Float64Array(length));
+  const [minP, fisher, row] = [resamples, resamples, scores.length].map((length) => new Float64Array(length));
   for (let b = 0; b < resamples; b++) {
     for (let k = 0; k < row.length; k++)
       row[k] = (1 + counters[k].reaching(fields.scores[k][b])) / (1 + resamples);
-    minp[b] = evidence("minp", row);
+    minP[b] = evidence("min-p", row);
     fisher[b] = evidence("fisher", row);
   }
-  return { ...fields, scores, compression: { places, minp: kept(minp), fisher: kept(fisher) } };
+  return { ...fields, scores, compression: { places, minP: kept(minP), fisher: kept(fisher) } };
 }
 
 /** A table from its null rows. */

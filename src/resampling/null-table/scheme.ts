@@ -29,7 +29,7 @@ export interface Scheme {
 }
 
 export interface RankTestOptions extends Omit<TestOptions, "earlyStop"> {
-  /** How the statistics' p-values become one statistic: their least (`"minp"`, the default), −Σ ln p, or a function. */
+  /** How the statistics' p-values become one statistic: their least (`"min-p"`, the default), −Σ ln p, or a function. */
   combine?: Combiner;
   /** A null table or its saved text, in place of fresh resamples. */
   nullTable?: NullTable | string;
@@ -100,7 +100,7 @@ export async function testOnTable(
   options: RankTestOptions,
   run: Run,
 ): Promise<TableTest> {
-  const { combine = "minp" } = options;
+  const { combine = "min-p" } = options;
   const { labels, constant, warnings } = data;
   const plan = planTest(options, labels.length, ["permutation"]);
   shortcutWanted(undefined, run);

@@ -26,7 +26,7 @@ export interface Compression {
   /** The places, counting from 1 at the largest, of the values that are kept. */
   readonly places: readonly number[];
   /** The null rows' own combinations at those places: minus their least p-value, and Fisher's sum. */
-  readonly minp: readonly number[];
+  readonly minP: readonly number[];
   readonly fisher: readonly number[];
 }
 
@@ -54,7 +54,7 @@ function checksumOf({ settings, resamples, seed, scores, compression }: TableFie
       .sort()
       .map((key) => [key, settings[key]]),
   );
-  const extra = compression ? [compression.places, compression.minp, compression.fisher] : [];
+  const extra = compression ? [compression.places, compression.minP, compression.fisher] : [];
   const word = new DataView(new ArrayBuffer(8));
   let hash = 0x811c9dc5;
   const mix = (bits: number) => {
@@ -105,7 +105,7 @@ function fieldRules(): Rules<TableFields & { checksum: number }> {
     seed: rule("a whole number", Number.isSafeInteger),
     scores: listOf(numbers),
     compression: (value, name) =>
-      readOptions<Compression>(value, { places: numbers, minp: numbers, fisher: numbers }, name),
+      readOptions<Compression>(value, { places: numbers, minP: numbers, fisher: numbers }, name),
     checksum: integer(0),
   };
 }
@@ -117,7 +117,7 @@ export function restoreNullTable(saved: string | object): NullTable {
   const refuse = (fault: string) =>
     new CovaryError("invalid-file", `Cannot open this ${FORMAT.format}: it is damaged, as ${fault}.`);
   const { scores, resamples, compression } = fields;
-  const lists = compression ? [compression.places, compression.minp, compression.fisher] : [];
+  const lists = compression ? [compression.places, compression.minP, compression.fisher] : [];
   const length = compression ? compression.places?.length : resamples;
   if ([...scores, ...lists].some((values) => !values || values.length !== length))
     throw refuse("its scores are incomplete");
