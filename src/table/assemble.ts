@@ -35,6 +35,12 @@ function faultOf(name: string, { notation, stray, ambiguous }: Quantities, where
   return `${found}. Correct it, ${remedies}, or name the column in ${setting("asLabels")}.`;
 }
 
+function failureIn({ name, failure }: ColumnBuilder, where: (row: number) => string) {
+  if (!failure) return undefined;
+  const found = `${where(failure.row)} has the spreadsheet error ${failure.cell} in column ${show(name)}`;
+  return `${found}. Correct it, list it in ${setting("na")} if it means missing, or leave the line out with ${setting("skip")}.`;
+}
+
 /** Notes labels that are probably not what the writer meant. */
 function reviewLabels(name: string, labels: string[], reading: Reading): void {
   const levels = [...new Set(labels.slice(0, 1e5))].filter((label) => label !== "");
@@ -74,12 +80,14 @@ export function assemble(
     contents.filter((content) => content instanceof Quantities),
     reading,
   );
+  const where = (row: number) => place(unit, lines[row]);
   const columns = contents.map((content, c): TableColumn => {
-    if (Array.isArray(content)) {
+    const labels = Array.isArray(content);
+    const fault = failureIn(builders[c], where) ?? (labels ? undefined : faultOf(names[c], content, where));
+    if (labels) {
       reviewLabels(names[c], content, reading);
-      return { name: names[c], values: content };
+      return { name: names[c], values: content, ...(fault && { fault }) };
     }
-    const fault = faultOf(names[c], content, (row) => place(unit, lines[row]));
     const dates = content.notation === DATES;
     return { name: names[c], values: content.take(), ...(dates && { dates }), ...(fault && { fault }) };
   });

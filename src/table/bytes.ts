@@ -61,6 +61,11 @@ export async function collect<Item>(items: AsyncIterable<Item>): Promise<Item[]>
   return all;
 }
 
+export async function* preceded<Item>(first: Item[], rest: AsyncIterable<Item>): AsyncGenerator<Item, void> {
+  yield* first;
+  yield* rest;
+}
+
 /** Takes items until `enough`, and gives them with a stream that starts again from the first. */
 export async function peek<Item>(
   items: AsyncGenerator<Item, void>,
@@ -72,11 +77,7 @@ export async function peek<Item>(
     if (next.done) break;
     taken.push(next.value);
   }
-  async function* again() {
-    yield* taken;
-    yield* items;
-  }
-  return [taken, again()];
+  return [taken, preceded(taken, items)];
 }
 
 async function withHead(chunks: Chunks): Promise<{ head: Uint8Array; chunks: Chunks }> {

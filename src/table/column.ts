@@ -1,6 +1,6 @@
-import { type Cell, DATES, isGap, isWrittenIn, NUMBERS, textOf } from "./notation.js";
+import { type Cell, DATES, isFailure, isGap, isWrittenIn, NUMBERS, textOf } from "./notation.js";
 import type { TableOptions } from "./options.js";
-import { Quantities } from "./quantities.js";
+import { Quantities, type Witness } from "./quantities.js";
 import { folded } from "./table.js";
 
 /** A column's kind is judged from this many of its first values. */
@@ -11,6 +11,9 @@ export class ColumnBuilder {
   readonly name: string;
   /** The cells that are not gaps. */
   present = 0;
+  /** The first cell whose formula failed. Such cells say nothing of the column's kind. */
+  failure?: Witness;
+  private rows = 0;
   private readonly options: TableOptions;
   private readonly gaps?: Set<string>;
   private readonly forced: boolean;
@@ -27,7 +30,10 @@ export class ColumnBuilder {
   }
 
   push(cell: Cell): void {
-    if (isGap(cell) || this.gaps?.has(String(cell))) {
+    const row = this.rows++;
+    const gap = isGap(cell) || this.gaps?.has(String(cell));
+    if (gap || (isFailure(cell) && !this.forced)) {
+      if (!gap) this.failure ??= { row, cell };
       if (this.quantities) this.quantities.pushGap();
       else this.cells.push("");
       return;

@@ -86,7 +86,7 @@ export async function readGrid(source: Batches, unit: Table["unit"], reading: Re
     }
     reading.checkCells(lines.length, builders.length);
   }
-  const used = builders.filter(({ present }, c) => present > 0 || names[c] !== "");
+  const used = builders.filter(({ present, failure }, c) => present > 0 || failure || names[c] !== "");
   const table = withoutTotals(assemble(used, { lines: lines.take(), unit }, reading), last, reading);
   return rowNames ? { ...table, rowNames: table.columns[0], columns: table.columns.slice(1) } : table;
 }

@@ -16,6 +16,10 @@ const GAPS = new Set(["", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "?",
 export const isGap = (cell: Cell): boolean =>
   typeof cell === "string" ? cell.length < 5 && GAPS.has(cell) : Number.isNaN(cell);
 
+/** What a spreadsheet shows where a formula failed. #N/A is a gap. */
+export const isFailure = (cell: Cell): boolean =>
+  typeof cell === "string" && cell[0] === "#" && /^#(DIV\/0!|NAME\?|[A-Z_]{3,}!|GETTING_DATA)$/.test(cell);
+
 /** Any value from a typed format. */
 export function toCell(value: unknown): Cell {
   if (typeof value === "string") return value.trim();

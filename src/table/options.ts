@@ -11,6 +11,7 @@ import {
 import { showBytes } from "../data/wording.js";
 import { commonRules } from "../engine/options.js";
 import type { CovaryError } from "../errors.js";
+import { strictDecoder } from "./encoding/decoder.js";
 import { badFile } from "./table.js";
 
 export interface TableOptions {
@@ -20,7 +21,7 @@ export interface TableOptions {
   decimal?: "point" | "comma";
   /** Whether 01/02/2024 has the day or the month first. Default: found from the dates. */
   dateOrder?: "dmy" | "mdy";
-  /** Such as "windows-1251" or "gbk". Default: the byte-order mark, or UTF-8, or else Windows-1252. */
+  /** Such as "windows-1251" or "gbk". Default: the byte-order mark, or UTF-8, or else found from the words. */
   encoding?: string;
   /** Whether the first line that is not skipped names the columns. Default: found from the first lines. */
   header?: boolean;
@@ -43,7 +44,7 @@ export interface TableOptions {
 
 function isEncoding(value: unknown): boolean {
   try {
-    return typeof value === "string" && Boolean(new TextDecoder(value));
+    return typeof value === "string" && Boolean(strictDecoder(value));
   } catch {
     return false;
   }

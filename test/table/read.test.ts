@@ -227,12 +227,21 @@ test("one column is not split at its decimal commas or spaces", async () => {
   expect(valuesOf(await read("full name\nAnn Lee\nBo Li\n"))).toEqual({ "full name": ["Ann Lee", "Bo Li"] });
 });
 
-test("a code page is named or noted", async () => {
-  const bytes = Buffer.from("a,b\n1,\xc4\xe0\n2,\xcd\xe5\xf2\n", "latin1");
-  expect((await read(bytes)).notes.join()).toMatch(/Windows-1252.*--encoding/);
-  expect(await column(bytes, { encoding: "windows-1251" })).toEqual(["Да", "Нет"]);
-  await refusal(bytes, /not valid utf-8/, { encoding: "utf-8" });
-});
+test.each(["#DIV/0!", "#NAME?", "#VALUE!"])(
+  "the spreadsheet error %s is never a gap or a label",
+  async (code) => {
+    const cell = (row, value) =>
+      `<row r="${row}"><c r="A${row}"${value[0] === "#" ? ' t="e"' : ""}><v>${value}</v></c></row>`;
+    const book = workbook({ S: ["1", "#N/A", code, "4"].map((value, k) => cell(k + 1, value)).join("") });
+    await refusal(book, `Row 3 has the spreadsheet error ${code} in column "V1"`, { header: false });
+    expect(await column(book, { header: false, na: [code] })).toEqual([1, NaN, NaN, 4]);
+    for (const cells of [
+      ["up", code, "down"],
+      ["1", code, code, code],
+    ])
+      await expectRefusal(columnOf(cells), "invalid-file", /Line 3 has the spreadsheet error/);
+  },
+);
 
 test("sheets, nested JSON and Python's NaN", async () => {
   const book = workbook({ First: sheet, Second: [["z"], [1], [2]] });

@@ -8,34 +8,42 @@ import { badFile, folded, type Table } from "../table.js";
 
 const missing = missingPeer("Reading xlsx", "read-excel-file fflate");
 
-/** The parser holds every sheet as a full rectangle, so the sizes are checked before it starts. */
-async function checkSize(bytes: Uint8Array, reading: Reading): Promise<void> {
-  const { unzipSync } = await import("fflate").catch(missing);
-  let [unpacked, workbook] = [0, false];
-  const sheets = unzipSync(bytes, {
+/** The parser holds every sheet as a full rectangle, so its size is checked first. */
+function checkSheet(xml: string, reading: Reading): void {
+  let [rows, columns] = [0, 0];
+  for (const [, letters, row] of xml.matchAll(/\br=["']([A-Z]*)(\d+)["']/g)) {
+    const column = [...letters].reduce((total, letter) => 26 * total + letter.charCodeAt(0) - 64, 0);
+    [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
+  }
+  reading.checkCells(rows, columns);
+}
+
+const ERROR_TYPE = /(<(?:\w+:)?c\s(?:[^<>]*\s)?t=)["']e["']/g;
+
+/** The workbook within its limits, with its error cells retyped as text, since the parser would blank them. */
+async function prepared(bytes: Uint8Array, reading: Reading): Promise<ArrayBuffer> {
+  const { strFromU8, strToU8, unzipSync, zipSync } = await import("fflate").catch(missing);
+  let unpacked = 0;
+  const parts = unzipSync(bytes, {
     filter({ name, originalSize }) {
       unpacked += originalSize;
       reading.checkBytes(unpacked, bytes.length);
-      workbook ||= name === "xl/workbook.xml";
-      return name.startsWith("xl/worksheets/");
+      return /\.(xml|rels)$/.test(name);
     },
   });
-  if (!workbook)
+  if (!parts["xl/workbook.xml"])
     throw badFile("The file is a zip archive, but no xlsx workbook. Unpack it, or save it as CSV.");
-  for (const xml of Object.values(sheets)) {
-    let [rows, columns] = [0, 0];
-    for (const [, letters, row] of new TextDecoder().decode(xml).matchAll(/\br=["']([A-Z]*)(\d+)["']/g)) {
-      const column = [...letters].reduce((total, letter) => 26 * total + letter.charCodeAt(0) - 64, 0);
-      [rows, columns] = [Math.max(rows, Number(row)), Math.max(columns, column)];
-    }
-    reading.checkCells(rows, columns);
+  for (const name of Object.keys(parts).filter((part) => part.startsWith("xl/worksheets/"))) {
+    const xml = strFromU8(parts[name]);
+    checkSheet(xml, reading);
+    parts[name] = strToU8(xml.replace(ERROR_TYPE, '$1"str"'));
   }
+  return zipSync(parts, { level: 0 }).buffer as ArrayBuffer;
 }
 
 export async function readXlsx(bytes: Uint8Array<ArrayBuffer>, reading: Reading): Promise<Table> {
   const { default: readWorkbook } = await import("read-excel-file/universal").catch(missing);
-  await checkSize(bytes, reading);
-  const sheets = await readWorkbook(bytes.buffer);
+  const sheets = await readWorkbook(await prepared(bytes, reading));
   const names = sheets.map(({ sheet }) => sheet);
   const filled = sheets.filter(({ data }) => data.length > 0);
   const { sheet: asked } = reading.options;
