@@ -134,7 +134,9 @@ const cholesky = (known, figures, deviations) => ({
     Object.keys(figures).map((name, k) => [name, deviations[k] / Math.sqrt(1000)]),
   ),
   source: "paper",
-  note: "The thesis gives neither its kernel, its bandwidths nor its draws of the functions; these use 0.5, 0.4 and 0.1, and a draw for each data set. Δ1 stays above its figure, and the intervals for γ, compared with their nominal level, ignore the estimated mean.",
+  note: known
+    ? "The thesis gives no kernel or bandwidths (these are 0.5, 0.4 and 0.1), and draws the squares s² from functions of which some are negative. Δ1 turns on that: it comes from the rows where σ nears its floor, which unweighted least squares serves badly. With σ = 0.1 + √|f|, as here, it is above the figure; with σ² = 0.1 + |f|, of nearly the same mean, it is 36."
+    : "As from the true errors, Δ1 turns on how the variances are read: with σ² = 0.1 + |f| and a variance bandwidth of 0.2 it is 39. The intervals for γ, compared with their nominal level, ignore the estimated mean.",
   replications: 30,
   async replicate(random) {
     const { alpha, beta, index, x, draws } = choleskyData(random, 400);
@@ -185,6 +187,63 @@ const cholesky = (known, figures, deviations) => ({
   },
 });
 
+/** The share of the bands' points and entries that hold the truth. `rootAt` is a root of the covariance at u. */
+const coverage = (title, replications, note, rootAt, fit) => ({
+  paper,
+  title: `Coverage of 95% bands: ${title}, n = 300, 50 refits`,
+  figures: { correlations: 0.95, variances: 0.95 },
+  source: "theory",
+  note,
+  replications,
+  async replicate(random, seed) {
+    const u = Array.from({ length: 300 }, () => random.uniform());
+    const y = u.map((value) => drawFrom(random, rootAt(value)).y.map((error) => error + value));
+    const at = [0.1, 0.3, 0.5, 0.7, 0.9];
+    const { bands } = await fit(u, y, at, { seed, threads: 1 }, random);
+    const truths = at.map((value) => toRows(crossProduct(transpose(rootAt(value)))));
+    const share = (holds) => mean(truths.flatMap((truth, k) => [0, 1, 2].map((j) => +holds(truth, k, j))));
+    return {
+      correlations: share((truth, k, j) => {
+        const l = (j + 1) % 3;
+        const correlation = truth[j][l] / Math.sqrt(truth[j][j] * truth[l][l]);
+        return bands.lower[k][j][l] <= correlation && correlation <= bands.upper[k][j][l];
+      }),
+      variances: share(
+        (truth, k, j) =>
+          bands.variances[j].lower[k] <= truth[j][j] && truth[j][j] <= bands.variances[j].upper[k],
+      ),
+    };
+  },
+});
+
+const splineBands = coverage(
+  "spline regression with a loess mean",
+  60,
+  undefined,
+  (u) =>
+    joinColumns([identity(3), multiply(fromRows([[1.2], [0.8], [-0.6]]), truncatedPowerBasis([u], KNOTS))]),
+  (u, y, x, options) =>
+    covarianceRegression(u, y, { ...options, rescale: false, starts: 2, bands: { x, resamples: 50 } }),
+);
+
+const choleskyBands = coverage(
+  "modified Cholesky with cross-validated bandwidths",
+  60,
+  undefined,
+  (u) =>
+    fromRows([
+      [1 + u / 2, 0, 0],
+      [u, 1, 0],
+      [0.5 - u, 0.4, 1 - u / 3],
+    ]),
+  (index, y, at, options, random) =>
+    choleskyCovariance(
+      index.map(() => random.normal()),
+      y,
+      { ...options, index, bands: { index: at, resamples: 50 } },
+    ),
+);
+
 const PRINTED =
   "The thesis's step for dummies is not EM and stops short of the maximum, where Δ1 is about 50/n.";
 
@@ -195,4 +254,6 @@ export default [
   spline(3, 1000, [0.2768, 1.5297], [0.0262, 0.4105], 4, PRINTED),
   cholesky(false, { "MSE γ": 0.37, "MSE β": 1.5, "MSE α": 0.53, Δ1: 53.15 }, [0.11, 0.73, 0.19, 18.55]),
   cholesky(true, { "MSE γ": 0.32, "MSE β": 1.63, Δ1: 36.51 }, [0.09, 0.88, 8.51]),
+  splineBands,
+  choleskyBands,
 ];

@@ -88,7 +88,7 @@ export default [
       nonlinear,
       300,
     ),
-    note: "The mean MDD standard error is 0.027 where the paper prints 0.029, for no cause that was found. It gives the nominal coverage.",
+    note: "The paper's standard errors (0.060, 0.041 and 0.029 at n = 50, 100 and 200) are what its sandwich gives if the weights u are not centred (0.059, 0.042, 0.029), which matters only where the gradient has an even part, as here. Ours centres them, as its theorem does, and equals the spread of the estimates.",
   },
   cell(
     "Table 1, DGP 11: intercept, with the table's two labels swapped",

@@ -13,8 +13,8 @@ export const bekkFlags: Flags = {
 };
 
 /** Folds the model's flags into the `model` option. A whole model from `--options` is left as it is. */
-export function withModel({ model = "var", order, arch, garch, noIntercept, ...options }: Values): Values {
-  const settings = Object.entries({ order, arch, garch, intercept: noIntercept ? false : undefined }).filter(
+export function withModel({ model = "var", order, arch, garch, intercept, ...options }: Values): Values {
+  const settings = Object.entries({ order, arch, garch, intercept }).filter(
     ([, value]) => value !== undefined,
   );
   return {

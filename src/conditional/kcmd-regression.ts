@@ -18,9 +18,9 @@ import { scaleRows } from "../math/weighting.js";
 import {
   type CoefficientTable,
   coefficientTable,
+  confidenceRules,
   type Fitted,
   fittedRules,
-  levelRules,
   namesFor,
   type TableOptions,
   tableRules,
@@ -52,7 +52,7 @@ export async function kcmdRegression(
 ): Promise<KcmdRegression> {
   const checked = readOptions<KcmdRegressionOptions>(options, {
     ...commonRules,
-    ...levelRules,
+    ...confidenceRules,
     kernel: kernelRule,
   });
   const warnings: string[] = [];
@@ -89,7 +89,7 @@ export async function kcmdRegression(
   return {
     format: KCMD_FORMAT,
     version: 1,
-    ...coefficientTable(names, slopes.data, covariance, checked.level),
+    ...coefficientTable(names, slopes.data, covariance, checked.confidence),
     intercept: mean(response.data) - dot(columnMeans(predictors), slopes.data),
     n,
     parameters: { kernel },

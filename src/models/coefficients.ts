@@ -17,13 +17,13 @@ export interface CoefficientTable {
   zValues: (number | null)[];
   /** Two-sided, against 0. */
   pValues: (number | null)[];
-  /** The lower and upper limit of each coefficient, at `level`. */
+  /** The lower and upper limit of each coefficient, at `confidence`. */
   intervals: (number[] | null)[];
-  level: number;
+  confidence: number;
   coefficientCovariance: number[][] | null;
 }
 
-/** What every fitted model records. `JSON.stringify` saves it, and `restoreModel` opens it. */
+/** What every fitted model records. `JSON.stringify` saves it, and `restore` opens it. */
 export interface Fitted<Format extends string> {
   format: Format;
   version: 1;
@@ -35,20 +35,20 @@ export interface Fitted<Format extends string> {
 
 export interface TableOptions {
   /** The confidence level of intervals and bands. Default 0.95. */
-  level?: number;
+  confidence?: number;
 }
 
-export const levelRules: Rules<TableOptions> = { level: fraction };
+export const confidenceRules: Rules<TableOptions> = { confidence: fraction };
 export const namesRule: Rule<string[]> = /* @__PURE__ */ listOf(text);
 
 /** The half-width of an interval, in standard errors. */
-export const criticalValue = (level = 0.95): number => -normalQuantile((1 - level) / 2);
+export const criticalValue = (confidence = 0.95): number => -normalQuantile((1 - confidence) / 2);
 
 export function coefficientTable(
   names: string[],
   estimates: ArrayLike<number>,
   covariance: Dense | undefined,
-  level = 0.95,
+  confidence = 0.95,
 ): CoefficientTable {
   // Adding 0 turns −0 into 0, as JSON would.
   const coefficients = Array.from(estimates, (value) => value + 0);
@@ -57,7 +57,7 @@ export function coefficientTable(
     known ? Math.sqrt(Math.max(0, known.data[k * (known.rows + 1)])) : null,
   );
   const zValues = errors.map((error, k) => (error ? coefficients[k] / error : null));
-  const reach = criticalValue(level);
+  const reach = criticalValue(confidence);
   return {
     names,
     coefficients,
@@ -67,7 +67,7 @@ export function coefficientTable(
     intervals: errors.map((error, k) =>
       error === null ? null : [-reach, reach].map((z) => coefficients[k] + z * error),
     ),
-    level,
+    confidence,
     coefficientCovariance: known ? toRows(known) : null,
   };
 }
@@ -105,7 +105,7 @@ export function tableRules(): Rules<CoefficientTable> {
     zValues: optionalNumbers,
     pValues: optionalNumbers,
     intervals: anyLength(nullable(arrayRule<number[]>(1))),
-    level: fraction,
+    confidence: fraction,
     coefficientCovariance: nullable(arrayRule<number[][]>(2)),
   };
 }

@@ -9,7 +9,6 @@ import { tryInverse } from "../math/positive-definite.js";
 import { meanOuterProduct } from "../math/scatter.js";
 import { symmetricRoots } from "../math/symmetric-root.js";
 import { combine, range } from "../math/vector.js";
-import { scaleColumns } from "../math/weighting.js";
 
 export const minus = (a: Dense, b: Dense): Dense => ({ ...a, data: combine(1, a.data, -1, b.data) });
 
@@ -20,14 +19,7 @@ export function columnScales({ data, rows, columns }: Dense): Float64Array {
   return squares.map((total) => Math.sqrt(total / rows));
 }
 
-/** Columns of mean 0 and variance 1, with divisor n. A constant column becomes 0. */
-export function standardise(matrix: Dense): Dense {
-  const centred = centreColumns(matrix);
-  return scaleColumns(
-    centred,
-    columnScales(centred).map((scale) => (scale > 0 ? 1 / scale : 0)),
-  );
-}
+export { standardisedColumns as standardise } from "../math/matrices.js";
 
 /** Centred rows times the symmetric inverse root of their covariance. */
 export function whiten(matrix: Dense): Dense {

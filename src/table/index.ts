@@ -3,4 +3,4 @@ export type { TableOptions } from "./options.js";
 export { pickColumns, toSample } from "./pick.js";
 export { readTable } from "./read.js";
 export type { Table, TableColumn } from "./table.js";
-export { toCsv } from "./write.js";
+export { type CsvCell, toCsv } from "./write.js";

@@ -8,7 +8,7 @@ import {
   hsicTimeSeriesTest,
   mddLinear,
   mddVar,
-  restoreModel,
+  restore,
 } from "../../src/index.js";
 import { covary, scratch, writeCsv } from "../support/cli.js";
 import { normalRows } from "../support/index.js";
@@ -45,7 +45,7 @@ test("fit prints a coefficient table, and writes it and the model", async () => 
   const expected = await mddLinear(pick(0), pick(2), { given: pick(0, 1) });
   expect(stdout).toMatch(/term +estimate +std\. error +z +p-value +lower +upper/);
   expect(stdout).toContain(` ${Number(expected.coefficients[1].toPrecision(4))} `);
-  expect(restoreModel(readFileSync(save, "utf8")).predict([1])).toEqual(expected.predict([1]));
+  expect(restore(readFileSync(save, "utf8")).predict([1])).toEqual(expected.predict([1]));
   expect(readFileSync(out, "utf8")).toContain(`\n'=c: a,${expected.coefficients[1]},`);
 });
 
@@ -86,7 +86,9 @@ test("its report ends with the lag profile", () => {
     file,
     ..."--x a --y d --method hsic-series --lags 1 --resamples 19".split(" "),
   ]);
-  expect(stdout).toMatch(/lag +leader +statistic +95% bound +p-value\n +-1 +y .*\n +0 +neither .*\n +1 +x /);
+  expect(stdout).toMatch(
+    /lag +leader +statistic +critical value +p-value\n +-1 +y .*\n +0 +neither .*\n +1 +x /,
+  );
 });
 
 test.each([

@@ -5,7 +5,7 @@ import {
   covarianceLosses,
   covarianceRegression,
   kernelCovariance,
-  restoreModel,
+  restore,
   varyingCoefficient,
 } from "../../src/index.js";
 import { fromRows, toRows } from "../../src/math/algebra.js";
@@ -185,7 +185,12 @@ describe("covarianceRegression", () => {
     expect(
       Math.abs(model.bands.correlations[0][0][1] - truth[0][1] / Math.sqrt(truth[0][0] * truth[1][1])),
     ).toBeLessThan(3 * error);
-    const restored = restoreModel(JSON.stringify(model));
+    for (const [j, { estimates, standardErrors }] of model.bands.variances.entries()) {
+      expect(standardErrors[0]).toBeLessThan(0.3 * truth[j][j]);
+      expect(Math.abs(estimates[0] - truth[j][j])).toBeLessThan(3 * standardErrors[0]);
+    }
+    expectClose(scaled.bands.variances[0].upper[0] / 2 ** 160, model.bands.variances[0].upper[0], 1e-3);
+    const restored = restore(JSON.stringify(model));
     expect(restored).toEqual(model);
     expect(restored.predict([[2, 0.5]], { dummies: [0] })).toEqual(
       model.predict([[2, 0.5]], { dummies: [0] }),
@@ -279,7 +284,7 @@ describe("models along an index", () => {
   const fixed = { index, meanBandwidth: 0.5, coefficientBandwidth: 0.4, varianceBandwidth: 0.3 };
 
   test("varyingCoefficient follows its definition, and narrows its window for a wavy curve", async () => {
-    const model = restoreModel(JSON.stringify(await varyingCoefficient(x, y, { index, bandwidth: 0.5 })));
+    const model = restore(JSON.stringify(await varyingCoefficient(x, y, { index, bandwidth: 0.5 })));
     expectAllClose(model.predict(x, { index }).flat(), subtract(y, errors), 1e-9);
     const [curves] = model.curves([0.3]);
     expectAllClose(
@@ -335,7 +340,7 @@ describe("models along an index", () => {
       factor.map((row, k) => row.map((value) => value / variances[k])),
     );
 
-    const model = restoreModel(JSON.stringify(await choleskyCovariance(x, y, fixed)));
+    const model = restore(JSON.stringify(await choleskyCovariance(x, y, fixed)));
     expectAllClose(
       model.coefficients,
       steps.flatMap((step) => step.gamma),
@@ -416,7 +421,7 @@ describe("models along an index", () => {
       y,
       index.map((u) => smooth(u, 0.4, y)),
     );
-    const model = restoreModel(
+    const model = restore(
       JSON.stringify(await kernelCovariance(index, y, { meanBandwidth: 0.4, bandwidth: 0.3 })),
     );
     expectAllClose(

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { dlEstimate, mddEstimate, mddLinear, mddObjective, mddVar, restoreModel } from "../../src/index.js";
+import { dlEstimate, mddEstimate, mddLinear, mddObjective, mddVar, restore } from "../../src/index.js";
 import { centred, inverted, leastSquares, mddMatrix, means, subtract, transposed } from "../oracle/models.js";
 import { distanceMatrix, multiply, pairwise } from "../oracle/pairs.js";
 import {
@@ -108,7 +108,7 @@ describe("linear models", () => {
       );
       expectClose(linear.objective, general.objective, 1e-8);
       expect(general).toMatchObject({ iterations: 1, converged: true });
-      expect(restoreModel(JSON.stringify(general))).toEqual(general);
+      expect(restore(JSON.stringify(general))).toEqual(general);
     },
   );
 
@@ -118,15 +118,15 @@ describe("linear models", () => {
       given: given.map(([a, b, c]) => [1e30 * (b + 100), -1e30 * a, 1e30 * c]),
     });
     expectAllClose(moved.standardErrors, model.standardErrors);
-    const restored = restoreModel(JSON.stringify(model));
+    const restored = restore(JSON.stringify(model));
     expect(restored).toEqual(model);
     expectAllClose(
       restored.predict([[0, 1]]),
       [0, 3].map((k) => model.coefficients[k] + model.coefficients[k + 2]),
     );
-    expect(() => restoreModel({ ...model, version: 2 })).toThrow(/Upgrade/);
-    expect(() => restoreModel({ ...model, slopes: [[1]] })).toThrow(/damaged/);
-    expect(() => restoreModel('{"format":"constructor"}')).toThrow(/its format is "constructor"/);
+    expect(() => restore({ ...model, version: 2 })).toThrow(/Upgrade/);
+    expect(() => restore({ ...model, slopes: [[1]] })).toThrow(/damaged/);
+    expect(() => restore('{"format":"constructor"}')).toThrow(/its format is "constructor"/);
   });
 
   const halves = x.map((_, t) => t % 2);

@@ -2,7 +2,7 @@
 // made again: every later release has to open these very records.
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { restoreModel, restoreTensorReduction } from "../../src/index.js";
+import { restore } from "../../src/index.js";
 import { expectAllClose } from "../support/index.js";
 
 const records = JSON.parse(readFileSync(new URL("../fixtures/saved-models.json", import.meta.url), "utf8"));
@@ -14,7 +14,7 @@ const numbersIn = (value) =>
       : [];
 
 test.each(records)("$saved.format opens whole", ({ saved, method, args, gives }) => {
-  const model = (saved.format === "covary/tensor-reduction" ? restoreTensorReduction : restoreModel)(saved);
+  const model = restore(saved);
   expect(model).toEqual(saved);
   if (method) expectAllClose(numbersIn(model[method](...args)), gives);
 });

@@ -162,7 +162,8 @@ describe("hsicTimeSeriesTest", () => {
     expect(result.profile.filter(({ pValue }) => pValue === 0.005).map(({ lag }) => lag)).toEqual([2]);
     expect(result.joint[3].xLeads.pValue).toBe(0.005);
     expect(result.joint[3].both).toMatchObject({ statistic: result.statistic, pValue: result.pValue });
-    for (const { statistic, bound, pValue } of result.profile) expect(statistic > bound).toBe(pValue <= 0.05);
+    for (const { statistic, criticalValue, pValue } of result.profile)
+      expect(statistic > criticalValue).toBe(pValue <= 0.05);
     expect((await crossCorrelationTest(driver.slice(2), follower)).pValue).toBeGreaterThan(0.05);
   });
 
@@ -199,7 +200,7 @@ describe("hsicTimeSeriesTest", () => {
         return inner.fit(series);
       },
     });
-    expect((await hsicTimeSeriesTest(x, y, { ...options, modelX: failing(15) })).failedReplicates).toBe(2);
+    expect((await hsicTimeSeriesTest(x, y, { ...options, modelX: failing(15) })).redrawn).toBe(2);
     await expectRefusal(
       hsicTimeSeriesTest(x, y, { ...options, modelX: failing(3) }),
       "not-converged",
@@ -362,7 +363,7 @@ describe("crossCorrelationTest", () => {
       (m) => left(m) * (left(m) - 1 / n) * k2(m) ** 2,
     ].map((term) => total(lags.map(term)));
     const statistic = async (corrected) =>
-      (await crossCorrelationTest(x, y, { model: "none", weights: "daniell", bandwidth: 5, corrected }))
+      (await crossCorrelationTest(x, y, { model: "none", weight: "daniell", bandwidth: 5, corrected }))
         .statistic;
     expectClose(await statistic(true), (sum - 6 * a) / Math.sqrt(12 * b));
     expectClose(await statistic(false), (sum - 30) / Math.sqrt(40));

@@ -8,8 +8,12 @@ import { checkOutput, writeOutput } from "../output.js";
 import { alignRows, describeRun, formatNumber, formatPValue, formatValue, remarks } from "../report.js";
 import { furtherOptions, optionsFlag } from "../test-flags.js";
 
-const levelFlag: Flags = {
-  level: { value: "P", parse: asNumber, help: "the level of the intervals (default 0.95)" },
+const confidenceFlag: Flags = {
+  confidence: {
+    value: "P",
+    parse: asNumber,
+    help: "the confidence level of intervals and bands (default 0.95)",
+  },
 };
 
 const HEADER = ["term", "estimate", "std. error", "z", "p-value", "lower", "upper"];
@@ -42,7 +46,7 @@ function fitReport({ title, facts }: FitMethod, fit: Fit): string[] {
     "",
     ...table,
     "",
-    `The intervals are at ${formatNumber(100 * fit.level)}%.`,
+    `The intervals are at ${formatNumber(100 * fit.confidence)}%.`,
     ...remarks(fit),
   ];
 }
@@ -52,7 +56,7 @@ export const command: Command = {
   flags: {
     y: { value: "COLUMNS", help: "the responses, or the time series" },
     ...methodFlags(fitMethods),
-    ...levelFlag,
+    ...confidenceFlag,
     save: { value: "FILE", help: "write the model as JSON" },
     out: { value: "FILE", help: "write the coefficient table as CSV" },
     ...optionsFlag,
@@ -67,9 +71,11 @@ export const command: Command = {
     if (save && out && resolve(save) === resolve(out))
       throw usageError("--out and --save name the same file.");
     for (const path of [save, out]) if (path !== undefined) checkOutput(path, operands);
+    const drawn = values.plot !== undefined || values.report !== undefined;
     const options = {
+      ...(drawn && "resamples" in method.flags && { bands: true }),
       ...furtherOptions(values),
-      ...optionsFrom(values, { ...levelFlag, ...method.flags }),
+      ...optionsFrom(values, { ...confidenceFlag, ...method.flags }),
       ...common,
     };
     const input = await readInput(invocation);

@@ -42,11 +42,8 @@ function regression(y: Columns, options: Values, input: Input): [Numeric, Numeri
   const twice = names.find((name) => y.names.includes(name));
   if (twice) throw usageError(`Column ${show(twice)} is in both --x and --y.`);
   const { x: _, ...rest } = options;
-  return [sample, y.sample, { ...rest, predictorNames: names, responseNames: y.names }];
+  return [sample, y.sample, { ...rest, columnNames: names, responseNames: y.names }];
 }
-
-const withIntercept = ({ noIntercept, ...options }: Values): Values =>
-  noIntercept ? { ...options, intercept: false } : options;
 
 const predictorFlag: Flags = { x: { value: "COLUMNS", help: "the predictors" } };
 
@@ -59,6 +56,22 @@ const momentFlags: Flags = {
 const meanFlag: Flags = {
   mean: { value: "RULE", help: "zero if y holds errors; for covariance, also loess or least-squares" },
 };
+
+const bandsFlag: Flags = {
+  resamples: {
+    value: "B",
+    parse: asNumber,
+    help: "refits for bands of the curves (default: 200 with --plot or --report, or else 0)",
+  },
+};
+
+/** Folds `--resamples` into the option `bands`, whose points may come from `--options`. */
+function withBands({ resamples, bands, ...options }: Values): Values {
+  return {
+    ...options,
+    bands: resamples === undefined ? bands : resamples !== 0 && { ...Object(bands), resamples },
+  };
+}
 
 function seriesModel(model: string, title: string, flags: Flags): FitMethod {
   return {
@@ -81,14 +94,14 @@ export const fitMethods: Record<string, FitMethod> = {
     facts: ["estimator", "objective"],
     fit(y, { given, ...options }, input) {
       const conditioning = given === undefined ? {} : { given: input.sample(String(given)) };
-      return mddLinear(...regression(y, withIntercept({ ...options, ...conditioning }), input));
+      return mddLinear(...regression(y, { ...options, ...conditioning }, input));
     },
   },
   "mdd-var": {
     title: "Vector autoregression as a conditional moment model",
     flags: { ...orderFlag, ...momentFlags },
     facts: ["estimator", "objective"],
-    fit: (y, options) => mddVar(y.sample, { ...withIntercept(options), columnNames: y.names }),
+    fit: (y, options) => mddVar(y.sample, { ...options, columnNames: y.names }),
   },
   covariance: {
     title: "Spline covariance regression",
@@ -99,12 +112,17 @@ export const fitMethods: Record<string, FitMethod> = {
       knots: { value: "N", parse: asNumber, help: "the number of knots (default 5)" },
       starts: { value: "N", parse: asNumber, help: "the number of random starts (default 5)" },
       ...meanFlag,
+      ...bandsFlag,
     },
     facts: ["basis", "mean", "logLikelihood", "iterations", "seed"],
     fit(y, { dummies: list, ...options }, input) {
       const dummies = list === undefined ? undefined : numericColumns(input, String(list));
       return covarianceRegression(
-        ...regression(y, { ...options, dummies: dummies?.sample, dummyNames: dummies?.names }, input),
+        ...regression(
+          y,
+          { ...withBands(options), dummies: dummies?.sample, dummyNames: dummies?.names },
+          input,
+        ),
       );
     },
   },
@@ -114,13 +132,16 @@ export const fitMethods: Record<string, FitMethod> = {
       ...predictorFlag,
       index: { value: "COLUMN", help: "the column along which the model varies smoothly" },
       ...meanFlag,
+      ...bandsFlag,
     },
     facts: ["bandwidths"],
     fit(y, options, input) {
-      const [predictors, responses, rest] = regression(y, options, input);
+      const [predictors, responses, rest] = regression(y, withBands(options), input);
+      const index = numericColumns(input, required(options, "index"));
       return choleskyCovariance(predictors, responses, {
         ...rest,
-        index: numericColumns(input, required(options, "index")).sample,
+        index: index.sample,
+        indexName: index.names[0],
       });
     },
   },

@@ -19,14 +19,14 @@ const seriesFlags: Flags = {
 };
 
 function profileTable(result: TestResult<object>): string[] {
-  const rows = (result as HsicTimeSeriesResult).profile.map(({ lag, statistic, bound, pValue }) => [
+  const rows = (result as HsicTimeSeriesResult).profile.map(({ lag, statistic, criticalValue, pValue }) => [
     String(lag),
     lag === 0 ? "neither" : lag > 0 ? "x" : "y",
     formatNumber(statistic),
-    formatNumber(bound),
+    formatNumber(criticalValue),
     formatPValue(pValue),
   ]);
-  return alignRows([["lag", "leader", "statistic", "95% bound", "p-value"], ...rows]);
+  return alignRows([["lag", "leader", "statistic", "critical value", "p-value"], ...rows]);
 }
 
 const hsicSeries = {

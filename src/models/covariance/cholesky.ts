@@ -1,23 +1,31 @@
-import { integer, oneOf, positive, type Rules, readOptions } from "../../data/options.js";
+import { readNumeric } from "../../data/numeric.js";
+import { oneOf, positive, type Rules, readOptions } from "../../data/options.js";
 import type { Numeric } from "../../data/sample.js";
 import { readStored } from "../../data/stored.js";
-import { anyLength, arrayRule, reportRule, requireConsistent, withMethods } from "../../data/stored-rules.js";
+import {
+  anyLength,
+  arrayRule,
+  reportRule,
+  requireConsistent,
+  text,
+  withMethods,
+} from "../../data/stored-rules.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
 import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import source from "../../generated/tasks/cholesky-refit.js";
 import { identity, multiply, toRows } from "../../math/algebra.js";
 import { centreColumns, columnMeans, takeColumns } from "../../math/dense.js";
-import { asRow } from "../../math/matrices.js";
+import { asRow, columnMoments } from "../../math/matrices.js";
 import { drawSeed } from "../../math/random.js";
 import { range } from "../../math/vector.js";
 import { ones } from "../../math/weighting.js";
 import {
   type CoefficientTable,
   coefficientTable,
+  confidenceRules,
   type Fitted,
   fittedRules,
-  levelRules,
   namesFor,
   namesRule,
   type TableOptions,
@@ -25,7 +33,7 @@ import {
 } from "../coefficients.js";
 import { columnScales, requireFullRank, requireRows, requireVarying, singular } from "../columns.js";
 import { sandwich } from "../sandwich.js";
-import { type CorrelationBands, correlationBands } from "./bands.js";
+import { bandsRule, type CorrelationBands, correlationBands } from "./bands.js";
 import {
   type CholeskyBandwidths,
   type CholeskyFit,
@@ -54,6 +62,7 @@ import {
   meansAt,
 } from "./local-mean.js";
 import { type CovariancePrediction, predictionOf } from "./matrices.js";
+import { alongIndex } from "./sweeps.js";
 import { asSample, isTraining, readNewRows, rowsOf, type TrainingRows, trainingRules } from "./varying.js";
 
 export const CHOLESKY_FORMAT = "covary/cholesky-covariance";
@@ -68,15 +77,22 @@ export interface CholeskyCovarianceOptions extends CommonOptions, TableOptions {
   /** The same for every response but the first. */
   coefficientBandwidth?: Bandwidths;
   varianceBandwidth?: Bandwidths;
-  /** Asks for bootstrap bands of the correlations at these points. By default x is its mean, with 200 resamples. */
-  bands?: { index: Numeric; x?: Numeric; resamples?: number };
-  /** For the coefficient table. */
-  predictorNames?: string[];
+  /**
+   * Asks for bootstrap bands of the correlations and variances: by default along the index, at the mean of x, from
+   * 200 resamples.
+   */
+  bands?: boolean | { index?: Numeric; x?: Numeric; resamples?: number };
+  /** For the coefficient table and the plots. */
+  indexName?: string;
+  columnNames?: string[];
   responseNames?: string[];
 }
 
 /** The coefficients are the γ: how each column of x moves each response's regression on an earlier one. */
 interface CholeskyRecord extends Fitted<typeof CHOLESKY_FORMAT>, CoefficientTable, TrainingRows {
+  indexName: string;
+  columnNames: string[];
+  responseNames: string[];
   bandwidths: CholeskyBandwidths;
   /** The mean of x, at which the regression curves hold. */
   center: number[];
@@ -103,7 +119,7 @@ export interface CholeskyCovarianceModel extends CholeskyRecord {
 const narrowest = (bandwidths: CholeskyBandwidths) => Math.min(...Object.values(bandwidths).flat());
 
 function revive(record: CholeskyRecord, rows: IndexedRows, fit: CholeskyFit): CholeskyCovarianceModel {
-  const { bandwidths, level } = record;
+  const { bandwidths, confidence } = record;
   return withMethods(record, {
     predict(x: Numeric, options: { index: Numeric }) {
       const warnings: string[] = [];
@@ -125,15 +141,15 @@ function revive(record: CholeskyRecord, rows: IndexedRows, fit: CholeskyFit): Ch
     curves(index: Numeric): CholeskyCurves {
       const at = readPositions(index, record.index, narrowest(bandwidths));
       return {
-        mean: meanCurves(rows, bandwidths.mean, at, level),
+        mean: meanCurves(rows, bandwidths.mean, at, confidence),
         regression: [
           [],
           ...fit.profiles.map(({ rest }, k) =>
-            coefficientCurves(rest, bandwidths.coefficient[k], at, identity(k + 1), level),
+            coefficientCurves(rest, bandwidths.coefficient[k], at, identity(k + 1), confidence),
           ),
         ],
         variance: bandwidths.variance.map((bandwidth, k) =>
-          varianceCurve(rows.u, squaresOf(takeColumns(fit.innovations, [k])), bandwidth, at, level),
+          varianceCurve(rows.u, squaresOf(takeColumns(fit.innovations, [k])), bandwidth, at, confidence),
         ),
       };
     },
@@ -154,7 +170,7 @@ async function fitWithBandwidths(
     variance: spreadBandwidths(options.varianceBandwidth, m, "varianceBandwidth"),
   };
   const mean = given.mean ?? (await chooseMeanBandwidths(rows, run.part(0, 0.2)));
-  const [errors, scales] = [errorsOf(rows, mean), columnScales(centreColumns(rows.y))];
+  const [errors, scales] = [errorsOf(rows, mean), columnMoments(rows.y).deviations];
   const exact = columnScales(errors).findIndex((scale, k) => scale < 1e-9 * scales[k]);
   if (exact >= 0)
     throw singular(
@@ -173,29 +189,33 @@ async function fitWithBandwidths(
   };
 }
 
-function readBandPoints(
-  { index, x }: NonNullable<CholeskyCovarianceOptions["bands"]>,
+function readBands(
+  option: CholeskyCovarianceOptions["bands"],
   training: TrainingRows,
   rows: IndexedRows,
   bandwidth: number,
 ) {
-  if (x !== undefined) return readNewRows(x, { index }, training, bandwidth);
+  const { index = alongIndex(training.index), x, resamples } = typeof option === "object" ? option : {};
   const u = readPositions(index, training.index, bandwidth);
-  return { u, x: multiply(ones(u.length), asRow(columnMeans(rows.x))) };
+  const at =
+    x === undefined
+      ? { u, x: multiply(ones(u.length), asRow(columnMeans(rows.x))) }
+      : readNewRows(x, { index }, training, bandwidth);
+  return { at, resamples, points: { index: Array.from(readNumeric(index, "index").data), x: toRows(at.x) } };
 }
 
 function optionRules(): Rules<CholeskyCovarianceOptions> {
   return {
     ...commonRules,
-    ...levelRules,
+    ...confidenceRules,
     index: asSample,
     mean: oneOf("varying", "zero"),
     meanBandwidth: bandwidthsRule,
     coefficientBandwidth: bandwidthsRule,
     varianceBandwidth: bandwidthsRule,
-    bands: (value, name) =>
-      readOptions(value, { index: asSample, x: asSample, resamples: integer(2, 1e6) }, name),
-    predictorNames: namesRule,
+    bands: bandsRule({ index: asSample, x: asSample }),
+    indexName: text,
+    columnNames: namesRule,
     responseNames: namesRule,
   };
 }
@@ -218,12 +238,12 @@ export async function choleskyCovariance(
   checkCovariates(covariates);
   requireVarying(responses);
   requireFullRank(centreColumns(responses), "y, less its mean,");
-  const predictorNames = namesFor(checked.predictorNames, d, "predictorNames", "x");
+  const columnNames = namesFor(checked.columnNames, d, "columnNames", "x");
   const responseNames = namesFor(checked.responseNames, m, "responseNames", "y");
   const training = { index: Array.from(index), x: toRows(covariates), y: toRows(responses) };
   const rows = { u: unitScale(index), x: covariates, y: responses };
-  const { bands: asked, level, seed = drawSeed() } = checked;
-  if (asked) readBandPoints(asked, training, rows, Number.POSITIVE_INFINITY);
+  const { bands: asked, confidence, seed = drawSeed() } = checked;
+  if (asked) readBands(asked, training, rows, Number.POSITIVE_INFINITY);
 
   const run = new Run(checked);
   const fit = await fitWithBandwidths(rows, checked, run.part(0, asked ? 0.2 : 1));
@@ -231,7 +251,7 @@ export async function choleskyCovariance(
   const names = responseNames.flatMap((name, k) =>
     responseNames
       .slice(0, k)
-      .flatMap((earlier) => predictorNames.map((column) => `${name} on ${earlier}: ${column}`)),
+      .flatMap((earlier) => columnNames.map((column) => `${name} on ${earlier}: ${column}`)),
   );
   const covariance = sandwich(
     profiles.map(({ weights }) => weights),
@@ -239,23 +259,19 @@ export async function choleskyCovariance(
   );
   let bands: CorrelationBands | undefined;
   if (asked) {
-    const at = readBandPoints(asked, training, rows, narrowest(bandwidths));
+    const { at, ...plan } = readBands(asked, training, rows, narrowest(bandwidths));
     const refits = { task, source, input: { rows, bandwidths, at, seed }, work: 100 * n * m ** 2 * (m + d) };
-    const estimates = choleskyAt(fit, at.u, at.x).map((found) => found.covariance);
-    bands = await correlationBands(
-      estimates,
-      refits,
-      { resamples: asked.resamples, seed, level },
-      run.part(0.2, 1),
-    );
+    const covariances = choleskyAt(fit, at.u, at.x).map((found) => found.covariance);
+    bands = await correlationBands(refits, { ...plan, covariances, seed, confidence }, run.part(0.2, 1));
   }
   const table = coefficientTable(
     names,
     profiles.flatMap(({ gamma }) => Array.from(gamma.data)),
     covariance,
-    level,
+    confidence,
   );
-  const found = { ...table, bandwidths, center: Array.from(fit.centre), ...(bands && { bands }) };
+  const named = { indexName: checked.indexName ?? "index", columnNames, responseNames };
+  const found = { ...table, ...named, bandwidths, center: Array.from(fit.centre), ...(bands && { bands }) };
   return revive(
     { format: CHOLESKY_FORMAT, version: 1, n, ...found, ...training, warnings, run: run.finish() },
     rows,
@@ -271,6 +287,9 @@ export function restoreCholeskyCovariance(saved: unknown): CholeskyCovarianceMod
     ...tableRules(),
     ...trainingRules(),
     bandwidths: (value, name) => readOptions(value, { mean: list, coefficient: list, variance: list }, name),
+    indexName: text,
+    columnNames: anyLength(text),
+    responseNames: anyLength(text),
     center: arrayRule(1),
     bands: reportRule,
   };
@@ -282,6 +301,7 @@ export function restoreCholeskyCovariance(saved: unknown): CholeskyCovarianceMod
     isTraining(fields) &&
       [0, m].includes(mean?.length) &&
       coefficient?.length === m - 1 &&
+      fields.responseNames.length === m &&
       variance?.length === m,
   );
   const rows = rowsOf(fields);

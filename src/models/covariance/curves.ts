@@ -24,11 +24,11 @@ export interface Curve {
   upper: number[];
 }
 
-function curveOf(values: ArrayLike<number>, variances: ArrayLike<number>, level: number): Curve {
+function curveOf(values: ArrayLike<number>, variances: ArrayLike<number>, confidence: number): Curve {
   const estimates = Array.from(values);
   const standardErrors = Array.from(variances, (variance) => Math.sqrt(Math.max(0, variance)));
   const [lower, upper] = [-1, 1]
-    .map((sign) => sign * criticalValue(level))
+    .map((sign) => sign * criticalValue(confidence))
     .map((z) => estimates.map((value, k) => value + z * standardErrors[k]));
   return { estimates, standardErrors, lower, upper };
 }
@@ -39,7 +39,7 @@ export function coefficientCurves(
   bandwidth: number,
   at: Float64Array,
   contrasts: Dense,
-  level: number,
+  confidence: number,
 ): Curve[] {
   const { u, design } = regression;
   const [windows, size] = [linearWindows(regression, at, bandwidth), 2 * design.columns];
@@ -67,7 +67,7 @@ export function coefficientCurves(
       );
     }
   });
-  return found.map(({ values, variances }) => curveOf(values, variances, level));
+  return found.map(({ values, variances }) => curveOf(values, variances, confidence));
 }
 
 /** The local mean of squares, whose variance is Σ K²·(e² − σ²)²/(Σ K)². */
@@ -76,7 +76,7 @@ export function varianceCurve(
   squares: Dense,
   bandwidth: number,
   at: Float64Array,
-  level: number,
+  confidence: number,
 ): Curve {
   const [windows, design] = [windowsAt(u, at, bandwidth, 3), ones(u.length)];
   const [values, variances] = [at.slice(), at.slice()];
@@ -93,6 +93,6 @@ export function varianceCurve(
   windowSums(u, powers, windows, SQUARED_EPANECHNIKOV, 0, (window, [weight, first, second]) => {
     variances[window] *= second - 2 * values[window] * first + values[window] ** 2 * weight;
   });
-  const curve = curveOf(values, variances, level);
+  const curve = curveOf(values, variances, confidence);
   return { ...curve, lower: curve.lower.map((limit) => Math.max(0, limit)) };
 }

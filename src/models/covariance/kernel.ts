@@ -1,4 +1,5 @@
 // The kernel estimator of Yin, Geng, Li and Wang (2010): local means of the residuals' outer products.
+
 import { oneOf, positive, type Rules, readOptions } from "../../data/options.js";
 import type { Numeric } from "../../data/sample.js";
 import { readStored } from "../../data/stored.js";
@@ -8,10 +9,11 @@ import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { fromRows, toRows } from "../../math/algebra.js";
 import { centreColumns, type Dense, rowOf, takeRows, zeros } from "../../math/dense.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { factorInPlace, logDeterminant, solveLower } from "../../math/positive-definite.js";
 import { dot } from "../../math/vector.js";
 import { type Fitted, fittedRules } from "../coefficients.js";
-import { minus, requireFullRank, requireVarying, standardise } from "../columns.js";
+import { minus, requireFullRank, requireVarying } from "../columns.js";
 import { crossValidate, isRising, readIndexed, readPositions, unitScale } from "./indexed.js";
 import { localMeans, normalLayout, rowProducts } from "./local.js";
 import { type CovariancePrediction, predictionOf } from "./matrices.js";
@@ -130,7 +132,7 @@ export async function kernelCovariance(
   const chooseForMean = () =>
     choose(
       u,
-      standardise(responses),
+      standardisedColumns(responses),
       (from, values, at, held, width) => {
         const { data } = minus(held, localMeans(from, values, at, width));
         return dot(data, data);

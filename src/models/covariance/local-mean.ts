@@ -77,7 +77,7 @@ export function meanCurves(
   rows: IndexedRows,
   bandwidths: readonly number[],
   at: Float64Array,
-  level: number,
+  confidence: number,
 ): Curve[][] {
   const contrasts = identity(rows.x.columns + 1);
   contrasts.data.set(
@@ -85,6 +85,6 @@ export function meanCurves(
     1,
   );
   return bandwidths.map((bandwidth, response) =>
-    coefficientCurves(responseOn(rows, response), bandwidth, at, contrasts, level),
+    coefficientCurves(responseOn(rows, response), bandwidth, at, contrasts, confidence),
   );
 }

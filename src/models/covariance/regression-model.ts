@@ -3,7 +3,15 @@ import { flag, integer, oneOf, type Rules, readOptions } from "../../data/option
 import { pairedSamples } from "../../data/read.js";
 import type { Numeric, Points } from "../../data/sample.js";
 import { readStored } from "../../data/stored.js";
-import { arrayRule, hasShape, reportRule, requireConsistent, withMethods } from "../../data/stored-rules.js";
+import {
+  anyLength,
+  arrayRule,
+  hasShape,
+  reportRule,
+  requireConsistent,
+  text,
+  withMethods,
+} from "../../data/stored-rules.js";
 import { requirePoints } from "../../data/variable.js";
 import { plural } from "../../data/wording.js";
 import { CovaryError } from "../../errors.js";
@@ -27,6 +35,9 @@ export interface Scaling {
 
 /** The coefficients are A's lower triangle and then the rows of [B, C]. */
 export interface RegressionRecord extends Fitted<typeof REGRESSION_FORMAT>, CoefficientTable, Basis, Scaling {
+  columnNames: string[];
+  dummyNames: string[];
+  responseNames: string[];
   mean: MeanRule | "given";
   /** A, B and C in Σ = A + B·S(x)S(x)ᵀ·Bᵀ + C·zzᵀ·Cᵀ. */
   baseline: number[][];
@@ -124,6 +135,9 @@ export function restoreCovarianceRegression(saved: unknown): CovarianceRegressio
   const rules: Rules<Omit<RegressionRecord, keyof typeof header>> = {
     ...fittedRules(),
     ...tableRules(),
+    columnNames: anyLength(text),
+    dummyNames: anyLength(text),
+    responseNames: anyLength(text),
     basis: oneOf("spline", "linear"),
     knots: arrayRule(1),
     rescale: flag,
@@ -146,6 +160,7 @@ export function restoreCovarianceRegression(saved: unknown): CovarianceRegressio
   const shapes = [
     hasShape(baseline, p, p),
     hasShape(ranges, q, 2),
+    fields.responseNames.length === p && fields.columnNames.length === q,
     hasShape(loadings, p, q + +(basis === "linear")),
     hasShape(dummyLoadings, p, dummyLoadings[0]?.length),
   ];

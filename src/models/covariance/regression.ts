@@ -1,3 +1,4 @@
+import { readNumeric } from "../../data/numeric.js";
 import {
   finite,
   flag,
@@ -20,15 +21,21 @@ import refitSource from "../../generated/tasks/em-refit.js";
 import startSource from "../../generated/tasks/em-start.js";
 import { symmetricEigen, toRows } from "../../math/algebra.js";
 import { centreColumns, columnRanges, type Dense, takeColumns, zeros } from "../../math/dense.js";
-import { times } from "../../math/matrices.js";
+import { columnMoments, times } from "../../math/matrices.js";
 import { drawSeed, Random } from "../../math/random.js";
 import { meanOuterProduct } from "../../math/scatter.js";
 import { largestMagnitude, range, sum } from "../../math/vector.js";
 import { scaleColumns, scaleRows } from "../../math/weighting.js";
-import { coefficientTable, levelRules, namesFor, namesRule, type TableOptions } from "../coefficients.js";
+import {
+  coefficientTable,
+  confidenceRules,
+  namesFor,
+  namesRule,
+  type TableOptions,
+} from "../coefficients.js";
 import { columnScales, minus, requireFullRank, requireRows, requireVarying, singular } from "../columns.js";
 import { lowerPairs } from "../series/recursions.js";
-import { correlationBands } from "./bands.js";
+import { bandsRule, type CorrelationBands, correlationBands } from "./bands.js";
 import type { EmFit, EmState } from "./em.js";
 import refitTask from "./em-refit.task.js";
 import startTask, { type EmJob } from "./em-start.task.js";
@@ -38,11 +45,13 @@ import {
   type CovarianceRegressionModel,
   covariatesOf,
   REGRESSION_FORMAT,
+  type RegressionRecord,
   readNewCovariates,
   reviveRegression,
   type Scaling,
 } from "./regression-model.js";
 import { type Basis, covariancesAt, type MeanRule, removeMean, rootsOf, termCount } from "./spline-model.js";
+import { sweepsOver } from "./sweeps.js";
 import { asSample } from "./varying.js";
 
 export interface CovarianceRegressionOptions extends CommonOptions, TableOptions {
@@ -64,10 +73,10 @@ export interface CovarianceRegressionOptions extends CommonOptions, TableOptions
   maxIterations?: number;
   /** The step as Zhang (2013) prints it for dummies. It is not EM and may lower the likelihood; for comparison only. */
   blockDiagonal?: boolean;
-  /** Asks for bootstrap bands of the correlations at these points, by default from 200 resamples. */
-  bands?: { x: Numeric; dummies?: Numeric; resamples?: number };
+  /** Asks for bootstrap bands of the correlations and variances: by default along each column, from 200 resamples. */
+  bands?: boolean | { x?: Numeric; dummies?: Numeric; resamples?: number };
   /** For the coefficient table. */
-  predictorNames?: string[];
+  columnNames?: string[];
   dummyNames?: string[];
   responseNames?: string[];
 }
@@ -75,7 +84,7 @@ export interface CovarianceRegressionOptions extends CommonOptions, TableOptions
 function optionRules(): Rules<CovarianceRegressionOptions> {
   return {
     ...commonRules,
-    ...levelRules,
+    ...confidenceRules,
     dummies: asSample,
     basis: oneOf("spline", "linear"),
     knots: (value, name) => (Array.isArray(value) ? listOf(finite) : integer(0, 1000))(value, name),
@@ -86,9 +95,8 @@ function optionRules(): Rules<CovarianceRegressionOptions> {
     tolerance: positive,
     maxIterations: integer(1),
     blockDiagonal: flag,
-    bands: (value, name) =>
-      readOptions(value, { x: asSample, dummies: asSample, resamples: integer(2, 1e6) }, name),
-    predictorNames: namesRule,
+    bands: bandsRule({ x: asSample, dummies: asSample }),
+    columnNames: namesRule,
     dummyNames: namesRule,
     responseNames: namesRule,
   };
@@ -154,6 +162,25 @@ function readData(x: Numeric, y: Numeric, options: CovarianceRegressionOptions, 
   return { covariates, scaling, rule, y: samples.mean ? minus(responses, samples.mean) : responses };
 }
 
+function readBands(
+  option: CovarianceRegressionOptions["bands"],
+  count: number,
+  scaling: Scaling,
+  basis: Basis,
+  warnings: string[],
+) {
+  const { resamples, ...given } = typeof option === "object" ? option : {};
+  if (given.dummies && !given.x)
+    throw new CovaryError("invalid-option", "bands.dummies needs bands.x beside it.");
+  const { x, dummies } = given.x ? given : sweepsOver(scaling.ranges, count);
+  const at = rootsOf(readNewCovariates(x, dummies, count, scaling, warnings), basis);
+  const points = {
+    x: toRows(readNumeric(x, "x")),
+    ...(dummies && { dummies: toRows(readNumeric(dummies, "dummies")) }),
+  };
+  return { at, points, resamples };
+}
+
 /** Rough nanoseconds for one fit, of some hundred steps. */
 const fitCost = ({ problem: { errors, roots, terms } }: EmJob) =>
   100 * errors.rows * (100 + 5 * terms * (roots.columns + errors.columns));
@@ -206,15 +233,15 @@ function inUnits({ baseline, loadings }: EmState, scales: Float64Array, blocks: 
   };
 }
 
-function coefficientNames(options: CovarianceRegressionOptions, p: number, q: number, r: number): string[] {
-  const responses = namesFor(options.responseNames, p, "responseNames", "y");
-  const terms = [
-    ...(options.basis === "linear" ? ["intercept"] : []),
-    ...namesFor(options.predictorNames, q, "predictorNames", "x"),
-    ...namesFor(options.dummyNames, r, "dummyNames", "z"),
-  ];
+type Names = Pick<RegressionRecord, "columnNames" | "dummyNames" | "responseNames">;
+
+function coefficientNames(
+  { columnNames, dummyNames, responseNames: responses }: Names,
+  { basis }: Basis,
+): string[] {
+  const terms = [...(basis === "linear" ? ["intercept"] : []), ...columnNames, ...dummyNames];
   return [
-    ...lowerPairs(p, true).map(([i, j]) => `${responses[j]}, ${responses[i]}: baseline`),
+    ...lowerPairs(responses.length, true).map(([i, j]) => `${responses[j]}, ${responses[i]}: baseline`),
     ...responses.flatMap((name) => terms.map((term) => `${name}: ${term}`)),
   ];
 }
@@ -237,14 +264,7 @@ export async function covarianceRegression(
   options: CovarianceRegressionOptions = {},
 ): Promise<CovarianceRegressionModel> {
   const checked = readOptions(options, optionRules());
-  const {
-    starts = 5,
-    tolerance = 1e-7,
-    maxIterations = 2000,
-    seed = drawSeed(),
-    level,
-    bands: asked,
-  } = checked;
+  const { starts = 5, tolerance = 1e-7, maxIterations = 2000, seed = drawSeed(), confidence } = checked;
   const warnings: string[] = [];
   const { covariates, scaling, rule, y: responses } = readData(x, y, checked, warnings);
   const basis = readBasis(checked, scaling);
@@ -254,14 +274,19 @@ export async function covarianceRegression(
     covariates.dummies.columns,
     termCount(covariates, basis),
   ];
-  const names = coefficientNames(checked, p, covariates.x.columns, r);
-  const at = asked && rootsOf(readNewCovariates(asked.x, asked.dummies, r, scaling, warnings), basis);
+  const named = {
+    columnNames: namesFor(checked.columnNames, covariates.x.columns, "columnNames", "x"),
+    dummyNames: namesFor(checked.dummyNames, r, "dummyNames", "z"),
+    responseNames: namesFor(checked.responseNames, p, "responseNames", "y"),
+  };
+  const names = coefficientNames(named, basis);
+  const asked = checked.bands ? readBands(checked.bands, r, scaling, basis, warnings) : undefined;
   const run = new Run(checked);
   run.requireMemory(8 * n * terms ** 2 + 32 * names.length ** 2, "The covariance regression");
 
   const residuals = removeMean(responses, covariates, basis, rule);
   const scales = columnScales(residuals);
-  const exact = columnScales(centreColumns(responses)).findIndex((scale, c) => scales[c] <= 1e-9 * scale);
+  const exact = columnMoments(responses).deviations.findIndex((scale, c) => scales[c] <= 1e-9 * scale);
   if (exact >= 0)
     throw singular(
       `The mean fits column ${exact} (counting from 0) of y exactly, so it has no variance. Remove it, or use more rows.`,
@@ -279,32 +304,30 @@ export async function covarianceRegression(
   };
   requireFullRank(problem.errors, "the residuals of y");
   const job = { problem, tolerance, maxIterations };
-  const share = at ? 0.1 : 1;
+  const share = asked ? 0.1 : 1;
   const fit = await bestFit(job, starts, seed, run.part(0, 0.9 * share));
   const blocks = [range(terms - r), range(terms).subarray(terms - r)];
   const state = inUnits(fit, scales, blocks);
   const covariance = await inverseInformation(state, problem.roots, run.part(0.9 * share, share));
   warnings.push(...fitWarnings(fit, covariance, n, names.length));
 
-  const input = at && {
-    ...job,
-    ...covariates,
-    ...basis,
-    y: standardised(responses),
-    mean: rule,
-    start: fit,
-    at,
-    seed,
-  };
-  const plan = { resamples: asked?.resamples, seed, level };
-  const bands =
-    input &&
-    (await correlationBands(
-      covariancesAt(fit, input.at),
-      { task: refitTask, source: refitSource, input, work: fitCost(job) },
-      plan,
-      run.part(share, 1),
-    ));
+  let bands: CorrelationBands | undefined;
+  if (asked) {
+    const { at } = asked;
+    const input = {
+      ...job,
+      ...covariates,
+      ...basis,
+      y: standardised(responses),
+      mean: rule,
+      start: fit,
+      at,
+      seed,
+    };
+    const refits = { task: refitTask, source: refitSource, input, work: fitCost(job) };
+    const plan = { ...asked, covariances: covariancesAt(state, at), seed, confidence };
+    bands = await correlationBands(refits, plan, run.part(share, 1));
+  }
   const estimates = [
     ...lowerPairs(p, true).map(([i, j]) => state.baseline.data[i * p + j]),
     ...state.loadings.data,
@@ -314,7 +337,8 @@ export async function covarianceRegression(
     format: REGRESSION_FORMAT,
     version: 1,
     n,
-    ...coefficientTable(names, estimates, covariance, level),
+    ...coefficientTable(names, estimates, covariance, confidence),
+    ...named,
     ...basis,
     ...scaling,
     mean: typeof checked.mean === "object" ? "given" : rule,

@@ -7,7 +7,7 @@ import { requirePoints } from "../../data/variable.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
 import { Run } from "../../engine/run.js";
 import { fromRows, toRows } from "../../math/algebra.js";
-import { type Fitted, fittedRules, levelRules, type TableOptions } from "../coefficients.js";
+import { confidenceRules, type Fitted, fittedRules, type TableOptions } from "../coefficients.js";
 import { requireColumns, requireRows } from "../columns.js";
 import type { Curve } from "./curves.js";
 import {
@@ -46,7 +46,7 @@ export interface TrainingRows {
 interface VaryingRecord extends Fitted<typeof VARYING_FORMAT>, TrainingRows {
   /** One for each response. */
   bandwidths: number[];
-  level: number;
+  confidence: number;
 }
 
 export interface VaryingCoefficientModel extends VaryingRecord {
@@ -90,7 +90,7 @@ export function readNewRows(
 }
 
 function revive(record: VaryingRecord): VaryingCoefficientModel {
-  const { bandwidths, level } = record;
+  const { bandwidths, confidence } = record;
   const [rows, narrowest] = [rowsOf(record), Math.min(...bandwidths)];
   return withMethods(record, {
     predict(x: Numeric, options: { index: Numeric }) {
@@ -98,7 +98,7 @@ function revive(record: VaryingRecord): VaryingCoefficientModel {
       return toRows(meansAt(rows, bandwidths, at.u, at.x));
     },
     curves: (index: Numeric) =>
-      meanCurves(rows, bandwidths, readPositions(index, record.index, narrowest), level),
+      meanCurves(rows, bandwidths, readPositions(index, record.index, narrowest), confidence),
   });
 }
 
@@ -110,7 +110,7 @@ export async function varyingCoefficient(
 ): Promise<VaryingCoefficientModel> {
   const checked = readOptions<VaryingCoefficientOptions>(options, {
     ...commonRules,
-    ...levelRules,
+    ...confidenceRules,
     index: asSample,
     bandwidth: bandwidthsRule,
   });
@@ -133,7 +133,7 @@ export async function varyingCoefficient(
     version: 1,
     n: index.length,
     bandwidths,
-    level: checked.level ?? 0.95,
+    confidence: checked.confidence ?? 0.95,
     ...training,
     warnings,
     run: run.finish(),
@@ -142,7 +142,7 @@ export async function varyingCoefficient(
 
 export function restoreVaryingCoefficient(saved: unknown): VaryingCoefficientModel {
   const header = { format: VARYING_FORMAT, version: 1 } as const;
-  const rules = { ...fittedRules(), ...trainingRules(), bandwidths: listOf(positive), level: fraction };
+  const rules = { ...fittedRules(), ...trainingRules(), bandwidths: listOf(positive), confidence: fraction };
   const fields = readStored<Omit<VaryingRecord, keyof typeof header>>(saved, header, rules);
   requireConsistent(VARYING_FORMAT, isTraining(fields) && fields.bandwidths.length === fields.y[0].length);
   return revive({ ...header, ...fields });

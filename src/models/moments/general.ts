@@ -51,7 +51,7 @@ import {
 
 export const MOMENT_FORMAT = "covary/moment-model";
 
-export interface MddObjectiveOptions extends Omit<ConditioningOptions, "level"> {
+export interface MddObjectiveOptions extends Omit<ConditioningOptions, "confidence"> {
   given: Sample;
   /** h(row of data, θ), whose mean given the conditioning variables is 0 at the true θ. */
   moment: Moment;
@@ -270,7 +270,12 @@ async function estimate(
     version: 1,
     estimator,
     n: rows.rows,
-    ...coefficientTable([...names, ...interceptNames], [...point, ...intercepts], covariance, options.level),
+    ...coefficientTable(
+      [...names, ...interceptNames],
+      [...point, ...intercepts],
+      covariance,
+      options.confidence,
+    ),
     objective: Math.max(0, evaluation.value),
     iterations,
     converged,
@@ -318,7 +323,7 @@ export async function mddObjective(
   parameters: readonly number[],
   options: MddObjectiveOptions,
 ): Promise<number> {
-  const { level: _, ...shared } = conditioningRules();
+  const { confidence: _, ...shared } = conditioningRules();
   const checked = readOptions<MddObjectiveOptions>(options, { ...shared, moment: callback() });
   const point = listOf(finite)(parameters, "parameters");
   const { rows, conditioning } = readProblem(data, checked);

@@ -7,8 +7,8 @@ import { requirePoints } from "../../data/variable.js";
 import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { fromRows, toRows } from "../../math/algebra.js";
-import { centreColumns, columnOf, type Dense, joinColumns, takeColumns } from "../../math/dense.js";
-import { rowSpan } from "../../math/matrices.js";
+import { columnOf, type Dense, joinColumns, takeColumns } from "../../math/dense.js";
+import { columnMoments, rowSpan } from "../../math/matrices.js";
 import { dot, range, sum } from "../../math/vector.js";
 import {
   type CoefficientTable,
@@ -20,7 +20,7 @@ import {
   namesRule,
   tableRules,
 } from "../coefficients.js";
-import { columnScales, lagsOf, requireColumns, requireRows } from "../columns.js";
+import { lagsOf, requireColumns, requireRows } from "../columns.js";
 import { sandwich } from "../sandwich.js";
 import { readSeries } from "../series/estimate.js";
 import { checkRoots, companionRadius } from "../series/stationarity.js";
@@ -44,7 +44,7 @@ interface EquationOptions extends ConditioningOptions {
 
 export interface MddLinearOptions extends EquationOptions {
   /** For the coefficient table. */
-  predictorNames?: string[];
+  columnNames?: string[];
   responseNames?: string[];
 }
 
@@ -59,7 +59,7 @@ export interface MddVarOptions extends Omit<EquationOptions, "given"> {
 
 interface LinearRecord extends Fitted<typeof LINEAR_FORMAT>, CoefficientTable {
   estimator: MomentEstimator;
-  predictorNames: string[];
+  columnNames: string[];
   responseNames: string[];
   /** One for each response; 0 where an equation has none. */
   intercepts: number[];
@@ -87,14 +87,14 @@ function revive(record: LinearRecord): LinearModel {
   });
 }
 
-type Problem = Pick<LinearRecord, "predictorNames" | "responseNames" | "warnings"> & {
+type Problem = Pick<LinearRecord, "columnNames" | "responseNames" | "warnings"> & {
   x: Dense;
   y: Dense;
   given: Variable;
 };
 
 async function fitLinear(
-  { x, y, given, predictorNames, responseNames, warnings }: Problem,
+  { x, y, given, columnNames, responseNames, warnings }: Problem,
   options: EquationOptions,
 ): Promise<LinearModel> {
   const { estimator = "mdd", standardize = false } = options;
@@ -116,7 +116,7 @@ async function fitLinear(
         responses,
         kind,
         weighting,
-        predictorNames,
+        columnNames,
         run.part(k / kinds.length, (k + 1) / kinds.length),
       ),
     );
@@ -131,7 +131,7 @@ async function fitLinear(
     };
   });
   const names = responseNames.flatMap((name, e) =>
-    [...(flags[e] ? ["intercept"] : []), ...predictorNames].map((term) => `${name}: ${term}`),
+    [...(flags[e] ? ["intercept"] : []), ...columnNames].map((term) => `${name}: ${term}`),
   );
   const covariance = sandwich(
     equations.map(({ weights }) => weights),
@@ -146,9 +146,9 @@ async function fitLinear(
       names,
       equations.flatMap(({ estimates }) => estimates),
       covariance,
-      options.level,
+      options.confidence,
     ),
-    predictorNames,
+    columnNames,
     responseNames,
     intercepts: equations.map(({ estimates }, e) => (flags[e] ? estimates[0] : 0)),
     slopes: equations.map(({ estimates }, e) => estimates.slice(+flags[e])),
@@ -173,7 +173,7 @@ export async function mddLinear(
 ): Promise<LinearModel> {
   const checked = readOptions<MddLinearOptions>(options, {
     ...equationRules(),
-    predictorNames: namesRule,
+    columnNames: namesRule,
     responseNames: namesRule,
   });
   const { given, missing, estimator } = checked;
@@ -185,10 +185,10 @@ export async function mddLinear(
   const warnings: string[] = [];
   const samples = pairedSamples({ x, y, ...(given !== undefined && { given }) }, { missing, warnings });
   const [predictors, responses] = samples.slice(0, 2).map(requirePoints);
-  const predictorNames = namesFor(checked.predictorNames, predictors.columns, "predictorNames", "x");
+  const columnNames = namesFor(checked.columnNames, predictors.columns, "columnNames", "x");
   const responseNames = namesFor(checked.responseNames, responses.columns, "responseNames", "y");
   return fitLinear(
-    { x: predictors, y: responses, given: samples[2] ?? predictors, predictorNames, responseNames, warnings },
+    { x: predictors, y: responses, given: samples[2] ?? predictors, columnNames, responseNames, warnings },
     checked,
   );
 }
@@ -216,11 +216,11 @@ export async function mddVar(series: Numeric, options: MddVarOptions = {}): Prom
     responseNames,
     warnings,
   };
-  const model = await fitLinear({ ...problem, predictorNames: lagNames(responseNames, order) }, checked);
+  const model = await fitLinear({ ...problem, columnNames: lagNames(responseNames, order) }, checked);
   warnings.push(
     ...checkRoots(
       "series",
-      companionRadius(fromRows(model.slopes), columnScales(centreColumns(points))),
+      companionRadius(fromRows(model.slopes), columnMoments(points).deviations),
       model.n,
     ),
   );
@@ -233,16 +233,16 @@ export function restoreLinearModel(saved: unknown): LinearModel {
     ...fittedRules(),
     ...tableRules(),
     estimator: estimatorRule,
-    predictorNames: namesRule,
+    columnNames: namesRule,
     responseNames: namesRule,
     intercepts: arrayRule(1),
     slopes: arrayRule(2),
     objective: arrayRule(0),
   });
-  const { slopes, intercepts, predictorNames, responseNames } = fields;
+  const { slopes, intercepts, columnNames, responseNames } = fields;
   requireConsistent(
     LINEAR_FORMAT,
-    hasShape(slopes, responseNames.length, predictorNames.length) && intercepts.length === slopes.length,
+    hasShape(slopes, responseNames.length, columnNames.length) && intercepts.length === slopes.length,
   );
   return revive({ ...header, ...fields });
 }

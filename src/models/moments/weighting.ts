@@ -1,4 +1,5 @@
 // Every estimator here minimises hᵀWh over the moments h, for a positive semidefinite n×n matrix W of its own.
+
 import { flag, type Rules } from "../../data/options.js";
 import type { Sample, Variable } from "../../data/sample.js";
 import { isConstant, requirePoints } from "../../data/variable.js";
@@ -9,9 +10,9 @@ import { type CommonOptions, commonRules } from "../../engine/options.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { type Dense, transpose } from "../../math/dense.js";
-import { times, weightedSum } from "../../math/matrices.js";
-import { levelRules, type TableOptions } from "../coefficients.js";
-import { inverseOrRefuse, standardise } from "../columns.js";
+import { standardisedColumns, times, weightedSum } from "../../math/matrices.js";
+import { confidenceRules, type TableOptions } from "../coefficients.js";
+import { inverseOrRefuse } from "../columns.js";
 
 export type MomentEstimator = "mdd" | "dl" | "least-squares";
 
@@ -23,7 +24,7 @@ export interface ConditioningOptions extends CommonOptions, TableOptions {
 }
 
 export function conditioningRules(): Rules<ConditioningOptions> {
-  return { ...commonRules, ...levelRules, given: (value) => value as Sample, standardize: flag };
+  return { ...commonRules, ...confidenceRules, given: (value) => value as Sample, standardize: flag };
 }
 
 export interface Weighting {
@@ -64,7 +65,7 @@ export async function weightingOf(
     return { apply, ignoresConstants: false, size: 1 / n ** 3 };
   }
   const distances = await fitDistance(
-    standardize ? { ...requirePoints(given), ...standardise(requirePoints(given)) } : given,
+    standardize ? standardisedColumns(requirePoints(given)) : given,
     {},
     run,
   );

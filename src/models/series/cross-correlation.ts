@@ -26,7 +26,7 @@ export interface CrossCorrelationOptions extends SeriesPairOptions, TestOptions 
   /** What to correlate: the residuals η (the default), ‖η‖², or the distinct entries of ηηᵀ. */
   features?: Features;
   /** `"daniell"` weights every lag m by sinc²(m/bandwidth), where `"equal"` (the default) stops at `lags`. */
-  weights?: "equal" | "daniell";
+  weight?: "equal" | "daniell";
   /** Of the Daniell weights. Default 3·n^0.2, rounded. */
   bandwidth?: number;
   /** Allows for the n − |m| rows that lag m has. Default true. */
@@ -35,7 +35,7 @@ export interface CrossCorrelationOptions extends SeriesPairOptions, TestOptions 
 
 export interface CrossCorrelationParameters extends SeriesPairParameters {
   features: Features;
-  weights: "equal" | "daniell";
+  weight: "equal" | "daniell";
   corrected: boolean;
   degreesOfFreedom?: number;
   bandwidth?: number;
@@ -94,16 +94,16 @@ export async function crossCorrelationTest(
     ...testRules,
     ...pairRules(),
     features: oneOf("residuals", "norms", "products"),
-    weights: oneOf("equal", "daniell"),
+    weight: oneOf("equal", "daniell"),
     bandwidth: positive,
     corrected: flag,
   };
   const checked = readOptions(options, rules);
-  const { features = "residuals", weights = "equal", corrected = true } = checked;
-  const idle = (weights === "daniell" ? ["lags", "lag", "direction"] : ["bandwidth"]).find(
+  const { features = "residuals", weight = "equal", corrected = true } = checked;
+  const idle = (weight === "daniell" ? ["lags", "lag", "direction"] : ["bandwidth"]).find(
     (name) => name in checked,
   );
-  if (idle) throw new CovaryError("invalid-option", `${idle} does not apply with weights "${weights}".`);
+  if (idle) throw new CovaryError("invalid-option", `${idle} does not apply with weight "${weight}".`);
   const plan = planTest(checked, 0, ["asymptotic"]);
   const run = new Run(checked);
   const { fits, kept: n, parameters, warnings } = fitPair(x, y, checked);
@@ -116,7 +116,7 @@ export async function crossCorrelationTest(
     return transpose(whiten(values));
   });
   function conclude(statistic: number, pValue: number, chosen: Partial<CrossCorrelationParameters>) {
-    const all = { ...parameters, features, weights, corrected, ...chosen };
+    const all = { ...parameters, features, weight, corrected, ...chosen };
     return testResult(
       { method: "cross-correlation", statistic, n, parameters: all, warnings },
       withoutDraws(pValue),
@@ -124,7 +124,7 @@ export async function crossCorrelationTest(
       run,
     );
   }
-  if (weights === "daniell") {
+  if (weight === "daniell") {
     const { bandwidth = Math.round(3 * n ** 0.2) } = checked;
     const statistic = await daniellStatistic(u, v, bandwidth, corrected, run);
     return conclude(statistic, normalUpperTail(statistic), { bandwidth, lagRange: [1 - n, n - 1] });

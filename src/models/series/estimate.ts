@@ -7,7 +7,7 @@ import { requirePoints } from "../../data/variable.js";
 import type { CommonOptions } from "../../engine/options.js";
 import { CovaryError } from "../../errors.js";
 import { centreColumns, type Dense, transpose } from "../../math/dense.js";
-import { rowSpan } from "../../math/matrices.js";
+import { columnMoments, rowSpan } from "../../math/matrices.js";
 import { columnScales, requireFullRank, requireRows, requireVarying, singular } from "../columns.js";
 import { coefficientsOf, orderByAic, rowsForOrder } from "./autoregression.js";
 import { modelOf, recursionOf } from "./built-in.js";
@@ -93,7 +93,7 @@ export function estimateSeries(
     warnings.push(...checkPersistence(name, persistence));
     return { model, fit, residuals, persistence: Math.max(...persistence) };
   }
-  const scales = columnScales(centreColumns(series));
+  const scales = columnMoments(series).deviations;
   const persistence = companionRadius(slopesOf(fit, model.intercept), scales);
   warnings.push(...checkRoots(name, persistence, rows));
   const exact = columnScales(residuals).findIndex((scale, c) => scale < 1e-10 * scales[c]);

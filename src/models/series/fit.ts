@@ -13,10 +13,10 @@ import { dot, range } from "../../math/vector.js";
 import {
   type CoefficientTable,
   coefficientTable,
+  confidenceRules,
   type Fitted,
   fittedRules,
   lagNames,
-  levelRules,
   namesFor,
   namesRule,
   type TableOptions,
@@ -154,7 +154,7 @@ export async function fitTimeSeries(
 ): Promise<TimeSeriesFit> {
   const rules: Rules<TimeSeriesFitOptions> = {
     ...commonRules,
-    ...levelRules,
+    ...confidenceRules,
     model: builtInRule,
     columnNames: namesRule,
   };
@@ -184,7 +184,7 @@ export async function fitTimeSeries(
     version: 1,
     model,
     n,
-    ...coefficientTable(names, estimates, covariance, checked.level),
+    ...coefficientTable(names, estimates, covariance, checked.confidence),
     center: Array.from(fitted.fit.centre),
     presample: toRows(meanOuterProduct(centreColumns(points, fitted.fit.centre))),
     persistence: fitted.persistence as number,

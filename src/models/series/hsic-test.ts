@@ -40,7 +40,7 @@ export interface HsicTimeSeriesParameters extends SeriesPairParameters {
 
 export interface HsicTimeSeriesResult extends TestResult<HsicTimeSeriesParameters>, LagProfile {
   /** The replicates whose fit failed, and which were drawn again. */
-  failedReplicates: number;
+  redrawn: number;
 }
 
 const asPoints = (matrix: Dense, side: number): Points => ({
@@ -194,6 +194,6 @@ export async function hsicTimeSeriesTest(
       run,
     ),
     ...lagProfile(observed, profiles.slice(0, verdict.draws.length)),
-    failedReplicates: replicates.failed,
+    redrawn: replicates.failed,
   };
 }

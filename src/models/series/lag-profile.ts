@@ -7,7 +7,7 @@ export interface LagTest {
   statistic: number;
   pValue: number;
   /** The upper 5% point of the replicates. */
-  bound: number;
+  criticalValue: number;
 }
 
 export interface LagProfile {
@@ -54,8 +54,8 @@ export function lagProfile(observed: Float64Array, replicates: readonly Float64A
     const draws = Float64Array.from(replicates, (values) => sumOver(values, over)).sort();
     const reaching = draws.filter((value) => value >= statistic - TIE * Math.abs(statistic)).length;
     // Above this replicate, and only there, the p-value is at most 0.05.
-    const bound = draws[Math.min(draws.length, Math.ceil((19 * (draws.length + 1)) / 20)) - 1];
-    return { statistic, pValue: (1 + reaching) / (1 + draws.length), bound };
+    const criticalValue = draws[Math.min(draws.length, Math.ceil((19 * (draws.length + 1)) / 20)) - 1];
+    return { statistic, pValue: (1 + reaching) / (1 + draws.length), criticalValue };
   }
   return {
     profile: Array.from(observed, (_, k) => ({ lag: k - lags, ...test([k - lags, k - lags]) })),

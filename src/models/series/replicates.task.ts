@@ -4,10 +4,9 @@ import { readNumeric } from "../../data/numeric.js";
 import type { Task } from "../../engine/cpu/session.js";
 import { CovaryError, messageOf } from "../../errors.js";
 import { type Dense, takeRows } from "../../math/dense.js";
-import { rowSpan } from "../../math/matrices.js";
+import { rowSpan, standardisedColumns } from "../../math/matrices.js";
 import { Random } from "../../math/random.js";
 import { sum } from "../../math/vector.js";
-import { standardise } from "../columns.js";
 import { modelOf } from "./built-in.js";
 import type { Estimate, SeriesModel, SettledModel } from "./model.js";
 
@@ -44,7 +43,7 @@ export function prepareResiduals(
   { kept, standardize }: Pick<Bootstrap, "kept" | "standardize">,
 ): Dense {
   const common = rowSpan(residuals, residuals.rows - kept);
-  return standardize ? standardise(common) : common;
+  return standardize ? standardisedColumns(common) : common;
 }
 
 function checked(result: Dense, name: string, least: number, columns?: number): Dense {

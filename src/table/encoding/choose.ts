@@ -20,6 +20,12 @@ export interface Reader {
   decode(bytes: Uint8Array): string | undefined;
 }
 
+export interface Choice {
+  /** The likeliest reader, and then those that read every word as it does. */
+  readers: Reader[];
+  example: string;
+}
+
 /** One character for each byte. */
 const spelt = (bytes: Uint8Array) => tryDecode("windows-1252", bytes) as string;
 
@@ -60,8 +66,8 @@ export class Words {
     }
   }
 
-  /** The reader that is clearly the likeliest, with a word as it reads it. */
-  choose(): { reader: Reader; example: string } {
+  /** Refuses words that have no clear reading. */
+  choose(): Choice {
     const words = [...this.found.values()];
     const readings = READERS.flatMap((reader) => {
       const texts = words.map(reader.decode);
@@ -82,6 +88,7 @@ export class Words {
         `The text is not UTF-8, and could hold ${both.join(" or ")}. Set ${setting("encoding")}.`,
       );
     }
-    return { reader: best.reader, example: best.texts[0] };
+    const alike = readings.filter(({ texts }) => texts.every((text, k) => text === best.texts[k]));
+    return { readers: alike.map(({ reader }) => reader), example: best.texts[0] };
   }
 }

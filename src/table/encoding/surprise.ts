@@ -2,9 +2,11 @@
 import { range } from "../../math/vector.js";
 import type { CodePage, Language } from "./code-pages.js";
 
-/** Signs that tables hold in any language. */
-const SIGNS = "\u00a0°€µ²³–—’‘“”„«»±×·£¥§№‰…½¼®©™´";
-const SIGN = 5;
+/** Signs that tables hold in any language, with their costs. */
+const SIGNS = new Map([
+  ...[..."\u00a0°€£µ"].map((sign) => [sign, 2.5] as const),
+  ...[..."²³–—’‘“”„«»±×·¥§№‰…½¼®©™´"].map((sign) => [sign, 5] as const),
+]);
 const ASCII_LETTER = 3;
 /** A letter that an alphabet lacks, and a character of a large script that is not an everyday one. */
 const [FOREIGN, OBSCURE] = [9, 15];
@@ -74,10 +76,9 @@ export function surprise(words: readonly string[], { encoding, rarity, languages
     return characters.reduce((total, character) => {
       const letter = character === "İ" ? "ı" : character.toLowerCase();
       const unlisted = language.everyday || !isLetter(letter) ? OBSCURE : FOREIGN;
-      const sign = SIGN + (language.everyday ? 4 : 0);
-      return (
-        total + (SIGNS.includes(character) ? sign : (costs.get(character) ?? costs.get(letter) ?? unlisted))
-      );
+      const sign = SIGNS.get(character);
+      if (sign) return total + sign + (language.everyday ? 4 : 0);
+      return total + (costs.get(character) ?? costs.get(letter) ?? unlisted);
     }, language.rarity ?? 0);
   };
   return (

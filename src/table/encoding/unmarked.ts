@@ -3,7 +3,7 @@ import { show } from "../../data/wording.js";
 import { type Chunks, joined, preceded } from "../bytes.js";
 import { type Reading, setting } from "../options.js";
 import { badFile } from "../table.js";
-import { MIXED, READERS, type Reader, Words } from "./choose.js";
+import { type Choice, MIXED, READERS, type Reader, Words } from "./choose.js";
 import { tryDecode } from "./decoder.js";
 
 /** The bytes that are decoded at once, and those that a code page is chosen from. */
@@ -33,15 +33,16 @@ async function* decodeLegacy(
   reading: Reading,
 ): AsyncGenerator<string, void> {
   const words = new Words();
-  let chosen: ReturnType<Words["choose"]> | undefined;
+  let choice: Choice | undefined;
   for await (const bytes of pieces(chunks, LOOKAHEAD)) {
-    const texts = possible.map(({ decode }) => decode(bytes));
+    const texts = new Set(choice && possible.map(({ decode }) => decode(bytes)));
     let [text] = texts;
-    if (!chosen || texts.some((other) => other === undefined || other !== text)) {
+    if (text === undefined || texts.size > 1) {
       words.add(bytes);
-      chosen = words.choose();
-      text = chosen.reader.decode(bytes);
-      possible = possible.filter((_, k) => texts[k] === text);
+      choice = words.choose();
+      const { readers } = choice;
+      text = readers[0].decode(bytes);
+      possible = possible.filter((reader) => readers.includes(reader) && reader.decode(bytes) === text);
     }
     if (text === undefined || possible.length === 0) {
       const found = "The text seems to change its encoding part of the way through.";
@@ -49,9 +50,9 @@ async function* decodeLegacy(
     }
     yield text;
   }
-  const { reader, example } = chosen as NonNullable<typeof chosen>;
+  const { readers, example } = choice as Choice;
   reading.note(
-    `The text is not UTF-8, and was read as ${reader.name}, as in ${show(example)}. If that is wrong, set ${setting("encoding")}.`,
+    `The text is not UTF-8, and was read as ${readers[0].name}, as in ${show(example)}. If that is wrong, set ${setting("encoding")}.`,
   );
 }
 
