@@ -21,7 +21,7 @@ const NOT_BAD_INPUT: ErrorCode[] = [
 ];
 
 /** The commands that take `--plot` and `--report`. */
-const DRAWN = ["test", "compare", "pairs", "select", "reduce", "study", "watch"];
+const DRAWN = ["test", "compare", "pairs", "select", "reduce", "fit", "study", "watch"];
 
 function overview(): string[] {
   const rows = Object.entries(COMMANDS);
@@ -70,7 +70,14 @@ async function main([name, ...args]: string[], signal: AbortSignal): Promise<voi
     signal,
     onProgress: bar.update,
   };
-  const outcome = await command.run({ operands, values, common, held }).finally(bar.clear);
+  const outcome = await command
+    .run({ operands, values, common, held })
+    .finally(bar.clear)
+    .catch((error) => {
+      // How the file was read may be why a column is not found.
+      if (notes().length > 0) print(notes(), process.stderr);
+      throw error;
+    });
   if (!outcome) return;
   if (!values.json) return print([...outcome.lines, ...notes()]);
   printJson(outcome.result);

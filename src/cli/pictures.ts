@@ -63,6 +63,8 @@ function dataOf(table: Table | undefined, values: Values, result: object): Data 
   if (!table || typeof list !== "string" || "ranking" in result) return {};
   const pick = columnPicker(table);
   const y = pick(list);
+  // A model's own names for its columns may be lags, which the table lacks.
+  if ("coefficients" in result) return { x: values.x ? pick(values.x as string) : undefined, y };
   const named = columnNames ?? (values.x as string | undefined);
   const x = named
     ? pick(named)

@@ -6,7 +6,6 @@ import { escaped, serialise, tag, visible } from "./markup.js";
 
 const PADDING = 12;
 const LINE = 17;
-const NARROWEST_PANEL = 230;
 const TEXT = { "font-family": "system-ui, sans-serif", "font-size": 12 };
 
 export interface Tools {
@@ -56,7 +55,7 @@ export function draw(figures: Figure[], width: number, tools: Tools): string {
       parts.push(tag("text", { x: PADDING, y: top, ...style }, escaped(line)));
     }
   };
-  for (const { title, caption = "", legend = [], panels, stacked } of figures) {
+  for (const { title, caption = "", legend = [], panels, stacked, narrowest = 230 } of figures) {
     top += PADDING;
     write(title, 10, { "font-size": "15", "font-weight": "600" });
     top += 2;
@@ -70,7 +69,7 @@ export function draw(figures: Figure[], width: number, tools: Tools): string {
       parts.push(tag("text", { x: left + 16, y: top }, escaped(text)));
       left += length;
     }
-    const fitting = stacked ? 1 : Math.max(1, Math.floor(inner / NARROWEST_PANEL));
+    const fitting = stacked ? 1 : Math.max(1, Math.floor(inner / narrowest));
     const across = Math.ceil(panels.length / Math.ceil(panels.length / fitting));
     for (let first = 0; first < panels.length; first += across) {
       const step = Math.floor(inner / across);

@@ -14,6 +14,8 @@ export interface Figure {
   /** Laid out in rows, or one below another if `stacked`. */
   panels: Panel[];
   stacked?: boolean;
+  /** The least width of a panel that shares its row, in pixels. Default 230. */
+  narrowest?: number;
 }
 
 /** A column of the data behind a result. */

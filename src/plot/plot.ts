@@ -5,10 +5,13 @@ import { CovaryError } from "../errors.js";
 import { draw, loadTools } from "./draw.js";
 import type { Context, Kind, Series } from "./figure.js";
 import { changePoints } from "./figures/changes.js";
+import { coefficients } from "./figures/coefficients.js";
+import { coefficientCurves, correlationCurves, spreadCurves } from "./figures/curves.js";
 import { localGaps } from "./figures/gaps.js";
 import { heatMap } from "./figures/heat-map.js";
 import { eigenvalues, ladle } from "./figures/order.js";
 import { powerCurves } from "./figures/power.js";
+import { residuals } from "./figures/residuals.js";
 import { data, directions } from "./figures/scatter.js";
 import { scores, selectionPath } from "./figures/selection.js";
 import { lagProfile, nullDistribution } from "./figures/test.js";
@@ -27,6 +30,11 @@ const KINDS = {
   directions,
   eigenvalues,
   ladle,
+  "correlation-curves": correlationCurves,
+  "spread-curves": spreadCurves,
+  "coefficient-curves": coefficientCurves,
+  coefficients,
+  residuals,
   power: powerCurves,
 };
 

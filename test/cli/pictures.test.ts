@@ -25,6 +25,9 @@ test.each([
   [["pairs", file], /each pair.*&#60;i&#62;b/],
   [["select", file, "--y", "y", "--count", "2"], /ranks them.*path of the search/],
   [["reduce", file, "--y", "y", "--order", "ladle", "--resamples", "9"], /y against the direction.*ladle/],
+  [["fit", file, "--y", "y", "--x", "a,2"], /coefficients.*residuals.*&#60;i&#62;b/],
+  [["fit", file, "--y", "a,2", "--method", "var"], /coefficients.*innovations.*&#60;i&#62;b lag 1/],
+  [["fit", file, "--y", "y,2", "--x", "a", "--method", "covariance"], /Correlations along a. Bands/],
   [["study", spec, "--threads", "1"], /Power against n/],
 ])("%j draws its result", (args, figures) => {
   const { status, stdout, stderr } = covary([...args, "--seed", "1", "--plot", svg, "--report", html]);

@@ -28,7 +28,33 @@ export async function examples(names = ["dose", "age", "weight", "noise", "effec
     sizes: [10, 20, 40],
     replications: 8,
   };
+  const noisy = rows.map((row, i) => [row[2] + row[3] * (2 + row[0]), row[3] * (2 + row[0]), effect[i]]);
+  const named = { ...seeded, responseNames: names.slice(1, 4), bands: { resamples: 10 } };
+  const spline = await covary.covarianceRegression(values[0], noisy, {
+    ...named,
+    columnNames: [names[0]],
+    starts: 1,
+  });
+  const widths = { meanBandwidth: 0.5, coefficientBandwidth: 0.5, varianceBandwidth: 0.5 };
+  const cholesky = await covary.choleskyCovariance(values[1], noisy, {
+    ...named,
+    ...widths,
+    index: values[0],
+    indexName: names[5],
+  });
+  const linear = await covary.mddLinear(rows, effect, {
+    columnNames: names.slice(0, 4),
+    responseNames: [names[5]],
+  });
   return {
+    "correlation-curves": [spline, {}],
+    "spread-curves": [cholesky, {}],
+    "coefficient-curves": [
+      await covary.varyingCoefficient(values[1], effect, { index: values[0], bandwidth: 0.5 }),
+      { x: x.slice(1, 2), y },
+    ],
+    coefficients: [linear, {}],
+    residuals: [linear, { x, y }],
     "null-distribution": [test, {}],
     data: [test, { x: x.slice(0, 2), y: arm }],
     "lag-profile": [

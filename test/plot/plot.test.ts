@@ -1,11 +1,11 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
-import { hsicTest, mmdScan } from "../../dist/index.js";
+import { covarianceRegression, hsicTest, kernelCovariance, mmdScan } from "../../dist/index.js";
 import { plot, plotTypes, report } from "../../dist/plot/index.js";
 import { launchChromium } from "../../scripts/software-gpu.js";
 import { writeScratch } from "../support/cli.js";
-import { expectRefusal, normals } from "../support/index.js";
+import { expectRefusal, normalRows, normals } from "../support/index.js";
 import { examples } from "./examples.js";
 
 const NAMES = [
@@ -60,6 +60,22 @@ describe("the marks stand where the result says", () => {
   const DOTS = '[aria-label="dot"] circle';
   test.each([
     ["eigenvalues", DOTS, "cy", ({ eigenvalues }) => eigenvalues],
+    ["coefficients", DOTS, "cx", ({ slopes }) => slopes[0]],
+    [
+      "coefficients",
+      '[aria-label="rule"][stroke-width] line',
+      "x2",
+      ({ intervals }) => intervals.slice(1).map(([, upper]) => upper),
+    ],
+    [
+      "residuals",
+      DOTS,
+      "cy",
+      ({ slopes }, { x, y }) =>
+        Array.from(y[0].values, (value, i) =>
+          x.reduce((rest, { values }, c) => rest - slopes[0][c] * values[i], value),
+        ),
+    ],
     ["lag-profile", DOTS, "cy", ({ profile }) => profile.map(({ statistic }) => statistic)],
     ["selection-path", DOTS, "cy", ({ rounds }) => rounds.map(({ value }) => value)],
     [
@@ -93,6 +109,33 @@ describe("the marks stand where the result says", () => {
   ])("%s", async (type, selector, name, values) => {
     await open(type);
     expectPlaced(await attributes(selector, name), values(...results[type]));
+  });
+
+  test.each([
+    [
+      "correlation-curves",
+      ({ bands }) =>
+        [bands.correlations, bands.upper, bands.lower].map((each) => each.map((matrix) => matrix[0][1])),
+    ],
+    [
+      "spread-curves",
+      ({
+        bands: {
+          variances: [first],
+        },
+      }) => [first.estimates, first.upper, first.lower].map((each) => each.map(Math.sqrt)),
+    ],
+  ])("%s", async (type, curves) => {
+    await open(type);
+    const heights = async (mark) =>
+      [...(await page.getAttribute(`[aria-label="${mark}"] path`, "d")).matchAll(/,([\d.-]+)/g)].map(
+        ([, y]) => Number(y),
+      );
+    const [line, upper, lower] = curves(results[type][0]);
+    expectPlaced(
+      [...(await heights("line")), ...(await heights("area"))],
+      [...line, ...upper, ...lower.reverse()],
+    );
   });
 
   test("null-distribution", async () => {
@@ -144,6 +187,17 @@ describe("the marks stand where the result says", () => {
     const scan = await mmdScan(normals(1, 60).map((value, t) => value + (t < 40 ? 0 : 9)));
     expect(await plot(scan)).toContain("The likeliest change is at row 41");
   });
+});
+
+test("a covariance model without bands is drawn along each of its columns", async () => {
+  const [x, y] = [normalRows(1, 60, 2), normalRows(2, 60, 2)];
+  const dummies = x.map((_, i) => i % 2);
+  const svg = await plot(await covarianceRegression(x, y, { dummies, seed: 1, starts: 1, threads: 1 }));
+  expect(svg).toMatch(/Correlations along x0.*Correlations along x1.*deviations along x0/);
+  expect(svg).not.toMatch(/NaN|"area"/);
+  const [index, single] = [normals(3, 60), normals(4, 60)];
+  expect(await plot(await kernelCovariance(index, y))).toContain("y0 and y1");
+  expect(plotTypes(await kernelCovariance(index, single))).toEqual(["spread-curves"]);
 });
 
 test("a report is one page that fetches nothing and keeps its text as text", async () => {

@@ -69,7 +69,7 @@ export const lagProfile: Kind<LagProfile> = {
         y: { label: "statistic", nice: true, tickFormat: tick },
         marks: [
           Plot.ruleY([0]),
-          Plot.line(profile, { x: "lag", y: "bound", strokeDasharray: "4 3", strokeWidth: 1 }),
+          Plot.line(profile, { x: "lag", y: "criticalValue", strokeDasharray: "4 3", strokeWidth: 1 }),
           Plot.ruleX(profile, {
             x: "lag",
             y: "statistic",
