@@ -41,9 +41,9 @@ export function asJson(text: string, flag: string): unknown {
 }
 
 function asBytes(text: string, flag: string): number {
-  const [, amount, unit = ""] = /^([\d.e+]+)\s*([kmgt])?b?$/i.exec(text) ?? [];
-  if (!amount) throw usageError(`${flag} needs a size such as 500MB or 2GB, but got ${show(text)}.`);
-  return asNumber(amount, flag) * 1000 ** "_kmgt".indexOf(unit.toLowerCase() || "_");
+  const [, amount, unit = "", binary] = /^([\d.e+]+)\s*(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
+  if (!amount) throw usageError(`${flag} needs a size such as 500MB or 2GiB, but got ${show(text)}.`);
+  return asNumber(amount, flag) * (binary ? 1024 : 1000) ** "_kmgt".indexOf(unit.toLowerCase() || "_");
 }
 
 /** What every command takes. */
@@ -55,7 +55,7 @@ export const commonFlags: Flags = {
   "memory-limit": {
     value: "SIZE",
     parse: asBytes,
-    help: "working memory, such as 500MB (default about 2GB)",
+    help: "working memory, such as 500MB (default 2GiB)",
   },
   help: { help: "show this help" },
 };
