@@ -31,7 +31,8 @@ function unpack(project) {
 
 const SOURCES = {
   "npm pack": (project) => pack(".", project),
-  "the last commit's git URL": () => `git+${pathToFileURL(".")}#${run(".", "git", "rev-parse", "HEAD")}`,
+  // The last commit, without any later edits.
+  git: () => `git+${pathToFileURL(".")}#${run(".", "git", "rev-parse", "HEAD")}`,
 };
 
 const installs = Object.entries(SOURCES).flatMap(([source, locate]) =>
