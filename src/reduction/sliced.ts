@@ -18,7 +18,6 @@ import {
   type SliceRule,
   type Slices,
   type Slicing,
-  sliceLabels,
   sliceMoments,
   sliceResponse,
 } from "./slices.js";
@@ -91,7 +90,7 @@ export async function sliceProblem(
     );
   const { mean, covariance, classMeans } = await classMoments(
     problem.x,
-    sliceLabels(slices),
+    slices.labels,
     slices.sizes,
     problem.run.aside(),
   );

@@ -1,9 +1,9 @@
 // Cutting a response into slices, and the moments of the predictors in each.
 import { multiply } from "../math/algebra.js";
-import { columnOf, type Dense, zeros } from "../math/dense.js";
-import { congruent } from "../math/matrices.js";
+import { columnOf, type Dense, takeRows, zeros } from "../math/dense.js";
+import { asColumn, congruent } from "../math/matrices.js";
+import { countsBelow, type OrderStatistic, orderStatistics } from "../math/order-statistics.js";
 import { meanOuterProduct } from "../math/scatter.js";
-import { sortWithOrder } from "../math/sort.js";
 import type { Response } from "./whiten.js";
 
 export type SliceRule = "dr" | "arc";
@@ -14,63 +14,57 @@ export interface Slicing {
 }
 
 export interface Slices {
-  /** The rows, slice after slice. */
-  order: Int32Array;
+  /** The slice that each row is in. */
+  labels: Int32Array;
   sizes: number[];
 }
 
-/** Where the run of values equal to `sorted[count − 1]` ends. */
-function endOfTies(sorted: Float64Array, count: number): number {
-  let end = Math.min(count, sorted.length);
-  while (end < sorted.length && sorted[end] === sorted[end - 1]) end++;
-  return end;
-}
-
-/** Where each slice of rising values ends. Equal values always share a slice. */
-function sliceEnds(sorted: Float64Array, { slices, sliceRule }: Slicing): number[] {
-  const n = sorted.length;
-  const ends: number[] = [];
-  for (let end = 0; end < n && ends.length <= slices; ends.push(end)) end = endOfTies(sorted, end + 1);
-  if (ends.length <= slices) return ends;
-  ends.length = 0;
+/** The largest value of each slice. Equal values always share a slice. */
+function sliceEnds(values: Float64Array, { slices, sliceRule }: Slicing): OrderStatistic[] {
+  const n = values.length;
+  const smallest = orderStatistics(values);
+  /** Slices of the given sizes, each extended over its last value's ties, until at most `rest` rows are left. */
+  const cut = (size: (slice: number) => number, rest: number, most = n) => {
+    const ends: OrderStatistic[] = [];
+    for (let end = 0; end < n - rest && ends.length < most; end = ends[ends.length - 1].reached)
+      ends.push(smallest(Math.min(n, end + size(ends.length))));
+    return ends;
+  };
+  const distinct = cut(() => 1, 0, slices + 1);
+  if (distinct.length <= slices) return distinct;
   const size = Math.floor(n / slices);
-  if (sliceRule === "dr") {
-    for (let end = 0; end < n - 2; ends.push(end)) end = endOfTies(sorted, end + size);
-    ends.pop();
-  } else {
-    for (let end = 0; end + size < n; ends.push(end))
-      end = endOfTies(sorted, end + size + +(ends.length < n % slices));
-    if (ends[ends.length - 1] >= n - 1) ends.pop();
-  }
-  return [...ends, n];
+  const inner =
+    sliceRule === "dr"
+      ? cut(() => size, 2).slice(0, -1)
+      : cut((slice) => size + +(slice < n % slices), size).filter(({ reached }) => reached < n - 1);
+  return [...inner, smallest(n)];
 }
 
 export function sliceValues(values: Float64Array, slicing: Slicing): Slices {
-  const { sorted, order } = sortWithOrder(values);
-  return { order, sizes: sliceEnds(sorted, slicing).map((end, h, ends) => end - (ends[h - 1] ?? 0)) };
+  const ends = sliceEnds(values, slicing);
+  const tops = ends.map(({ value }) => value);
+  return {
+    labels: countsBelow(values, tops),
+    sizes: ends.map(({ reached }, h) => reached - (ends[h - 1]?.reached ?? 0)),
+  };
 }
 
 /** The rows of each slice. */
-export function members({ order, sizes }: Slices): Int32Array[] {
-  let end = 0;
-  return sizes.map((size) => {
-    end += size;
-    return order.subarray(end - size, end);
-  });
+export function members({ labels, sizes }: Slices): Int32Array[] {
+  const [rows, filled] = [sizes.map((size) => new Int32Array(size)), new Int32Array(sizes.length)];
+  for (let i = 0; i < labels.length; i++) rows[labels[i]][filled[labels[i]]++] = i;
+  return rows;
 }
 
 /** Cuts every slice again, by other values. */
 export function subdivide(outer: Slices, values: Float64Array, slicing: Slicing): Slices {
-  const order = outer.order.slice();
-  const sizes = members({ order, sizes: outer.sizes }).flatMap((rows) => {
-    const inner = sliceValues(
-      Float64Array.from(rows, (row) => values[row]),
-      slicing,
-    );
-    rows.set(inner.order.map((k) => rows[k]));
-    return inner.sizes;
-  });
-  return { order, sizes };
+  const found: Slices = { labels: new Int32Array(values.length), sizes: [] };
+  for (const rows of members(outer)) {
+    const { labels, sizes } = sliceValues(takeRows(asColumn(values), rows).data, slicing);
+    for (let k = 0; k < rows.length; k++) found.labels[rows[k]] = found.sizes.length + labels[k];
+    for (const size of sizes) found.sizes.push(size);
+  }
+  return found;
 }
 
 /** Labels are their own slices. Several columns are cut one within another. */
@@ -84,17 +78,9 @@ export function sliceResponse(y: Response, slicing: Slicing): Slices {
   return slices;
 }
 
-/** The slice that each row is in. */
-export function sliceLabels(slices: Slices): Int32Array {
-  const labels = new Int32Array(slices.order.length);
-  for (const [h, rows] of members(slices).entries())
-    for (let k = 0; k < rows.length; k++) labels[rows[k]] = h;
-  return labels;
-}
-
 /** The mean of x − centre in each slice, one a row. x is read in its own order, which the cache prefers. */
 export function centredMeans({ data, rows, columns: p }: Dense, centre: Float64Array, slices: Slices): Dense {
-  const labels = sliceLabels(slices);
+  const { labels } = slices;
   const sums = zeros(slices.sizes.length, p).data;
   for (let i = 0; i < rows; i++) {
     const at = labels[i] * p;
@@ -130,7 +116,7 @@ export function sliceMoments(
   };
   let seconds: Dense[] | undefined;
   return {
-    order: slices.order,
+    labels: slices.labels,
     sizes: slices.sizes,
     shares: new Float64Array(slices.sizes).map((size) => size / x.rows),
     means: root ? multiply(means, root) : means,

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import * as covary from "../../src/index.js";
+import { sliceValues } from "../../src/reduction/slices.js";
 import * as oracle from "../oracle/reduction.js";
 import { expectAllClose, expectClose, normalRows, normals } from "../support/index.js";
 import { byName, EQUIVARIANT, everyTest, field, twoDirections } from "./samples.js";
@@ -56,6 +57,23 @@ describe("slicing", () => {
         (await covary.sir(normals(1, values.length), values, { slices: count, sliceRule })).sliceSizes,
       ).toEqual(sizes);
     }
+  });
+
+  test.each([
+    ["heavy tails", (value) => Math.exp(8 * value)],
+    ["ties", (value) => Math.round(20 * value)],
+    ["one common value", (value) => Math.max(value, 1)],
+    ["a range beyond a double", (value) => 1.7e308 * Math.tanh(value)],
+  ])("of many values with %s equals that of a full sort", (_, shape) => {
+    const values = Float64Array.from(normals(2, 3000), shape);
+    const sorted = values.toSorted();
+    const tops = [];
+    for (let end = 0; end < 2998; end = sorted.lastIndexOf(tops.at(-1)) + 1)
+      tops.push(sorted[Math.min(end + 428, 3000) - 1]);
+    const expected = Array.from(values, (value) => tops.slice(0, -1).filter((top) => top < value).length);
+    const { labels, sizes } = sliceValues(values, { slices: 7, sliceRule: "dr" });
+    expect(Array.from(labels)).toEqual(expected);
+    expect(sizes).toEqual(tops.map((_, h) => expected.filter((label) => label === h).length));
   });
 
   test("two responses are cut one within the other", async () => {

@@ -182,7 +182,7 @@ export async function blendWeights(
   const [own, left, right] = factorGram(rows, moments, blend, spectrum, k);
   const inner = (await matrixProduct(own, transposed(own), run.aside())).data;
   const gram = await matrixProduct(left, transposed(right), run.aside());
-  const [n, sliceOf] = [moments.order.length, Int32Array.from(rows, ({ slice }) => slice)];
+  const [n, sliceOf] = [moments.labels.length, Int32Array.from(rows, ({ slice }) => slice)];
   for (let i = 0, at = 0; i < count; i++) {
     const within = 1 / moments.shares[sliceOf[i]] - 1;
     for (let j = 0; j < count; j++, at++)
