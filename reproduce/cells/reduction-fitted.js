@@ -66,13 +66,11 @@ const FITS = {
   DR: directionalRegression,
   "EA-SIR": assisted("sir"),
   "EA-SAVE": assisted("save"),
-  "EA-DR": assisted("directionalRegression"),
+  "EA-DR": assisted("dr"),
   "mEA-SIR": assisted("sir", { combine: "marginal" }),
   "mEA-SAVE": assisted("save", { combine: "marginal" }),
-  "mEA-DR": assisted("directionalRegression", { combine: "marginal" }),
-  ...Object.fromEntries(
-    [0.001, 0.1, 10].map((ridge) => [`EA-DR, λ = ${ridge}`, assisted("directionalRegression", { ridge })]),
-  ),
+  "mEA-DR": assisted("dr", { combine: "marginal" }),
+  ...Object.fromEntries([0.001, 0.1, 10].map((ridge) => [`EA-DR, λ = ${ridge}`, assisted("dr", { ridge })])),
 };
 
 /** `printed` holds each method's figure and standard error. */

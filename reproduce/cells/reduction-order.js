@@ -80,7 +80,7 @@ export default [
     "Ye–Weiss": 0.98,
   }),
   ladleCell("x₁² + x₂²", "save", ([a, b]) => a * a + b * b, { ladle: 1, "Ye–Weiss": 0.97 }),
-  ladleCell("x₁² + x₂", "directionalRegression", ([a, b]) => a * a + b, { ladle: 1, "Ye–Weiss": 0.88 }),
+  ladleCell("x₁² + x₂", "dr", ([a, b]) => a * a + b, { ladle: 1, "Ye–Weiss": 0.88 }),
   ladleCell("x₁(x₁ + x₂ + 1)", "sir", ([a, b]) => a * (a + b + 1), { ladle: 0.92, "Ye–Weiss": 0.93 }),
   augmentationCell("x₁² + (x₂ + x₃)²", ([a, b, c]) => a * a + (b + c) ** 2, 1),
   augmentationCell("x₁² + x₂²", ([a, b]) => a * a + b * b, 1),

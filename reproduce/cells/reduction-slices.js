@@ -129,7 +129,7 @@ export default [
     replications: 50,
     async replicate(random) {
       const { choices } = (
-        await sparseRidgeSir(...interaction(random), { ...alone, dimension: 2, init: "identity" })
+        await sparseRidgeSir(...interaction(random), { ...alone, dimension: 2, start: "identity" })
       ).details;
       const rates = async (name, { selected }) => ({
         [`${name}, x₁`]: +selected.includes(0),

@@ -1,6 +1,7 @@
 // A few order statistics of many values, in linear time and with no full sort.
 import { countLeading } from "./search.js";
 import { spreadSample } from "./sort.js";
+import { clamp } from "./vector.js";
 
 /** Buckets hold about this many values, until their counts would crowd the first-level cache. */
 const BUCKET = 16;
@@ -13,10 +14,7 @@ function bucketsOf(values: Float64Array, count: number): Uint16Array {
   const scale = count / (sample[sample.length - 1] - least);
   const keys = new Uint16Array(values.length);
   if (!(scale > 0 && Number.isFinite(scale))) return keys;
-  for (let i = 0; i < keys.length; i++) {
-    const place = (values[i] - least) * scale;
-    keys[i] = place < 0 ? 0 : place > last ? last : place;
-  }
+  for (let i = 0; i < keys.length; i++) keys[i] = clamp((values[i] - least) * scale, 0, last);
   return keys;
 }
 

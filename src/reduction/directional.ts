@@ -21,7 +21,7 @@ export async function directionalRegression(
   const sliced = await sliceProblem(problem, checked, { covariances: true });
   const blend = { second: 2, first: 2 * trace(sirMatrix(sliced.moments)), firstSquared: 2 };
   const candidate: Candidate = {
-    ...slicedCandidate(sliced, { name: "directionalRegression" }),
+    ...slicedCandidate(sliced, { name: "dr" }),
     order: "asymptotic",
     tests: { general: blendTest(sliced, blend) },
   };

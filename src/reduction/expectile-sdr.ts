@@ -27,7 +27,7 @@ import { responseValues, toPredictorScale, type Whitened } from "./whiten.js";
 type Combination = "projective" | "marginal";
 
 export interface ExpectileSdrOptions extends SlicedOptions, ExpectileChoices {
-  /** What is run on the expectiles. Default `"directionalRegression"`. */
+  /** What is run on the expectiles. Default `"dr"`. */
   method?: BaseMethod;
   /** `"projective"` (the default) slices random combinations of the levels, and `"marginal"` each level. */
   combine?: Combination;
@@ -100,7 +100,7 @@ function readChoices(options: ExpectileSdrOptions): ExpectileSdrOptions {
   const rules: Rules<ExpectileSdrOptions> = {
     ...slicedRules,
     ...expectileRules,
-    method: oneOf("sir", "save", "directionalRegression"),
+    method: oneOf("sir", "save", "dr"),
     combine: combination,
     orderCombine: combination,
     projections: integer(1, 1e7),
@@ -116,12 +116,7 @@ export async function expectileSdr(
   options: ExpectileSdrOptions = {},
 ): Promise<Reduction<ExpectileSdrParameters, ExpectileSdrDetails>> {
   const checked = readChoices(options);
-  const {
-    method = "directionalRegression",
-    combine = "projective",
-    projections = 1000,
-    levels = [...DECILES],
-  } = checked;
+  const { method = "dr", combine = "projective", projections = 1000, expectiles = [...DECILES] } = checked;
   const { standardize = false, approximation } = checked;
   const problem = readProblem("expectileSdr", x, y, checked, "column");
   const { seed, run } = problem;
@@ -136,7 +131,12 @@ export async function expectileSdr(
   const sample = whiten(problem);
   const { solver, bandwidth } = await setUp(sample.x, checked, run);
   const assist = async (from: Whitened, using: Solver, ridge: number) => {
-    const { fits, convergence } = await fitLevels(using, standardised(responseValues(from)), levels, ridge);
+    const { fits, convergence } = await fitLevels(
+      using,
+      standardised(responseValues(from)),
+      expectiles,
+      ridge,
+    );
     if (fits.every(({ fitted }) => spreadOf(fitted) < 1e-12)) {
       throw new CovaryError(
         "invalid-option",
@@ -208,7 +208,7 @@ export async function expectileSdr(
       combine,
       projections,
       ...slicing,
-      levels,
+      expectiles,
       ridge,
       bandwidth,
       standardize,

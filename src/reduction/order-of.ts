@@ -30,10 +30,10 @@ export type CandidateFunction = (sample: {
   y: number[] | number[][] | (string | boolean)[];
 }) => Numeric | Promise<Numeric>;
 
-type Named = "sir" | "save" | "directionalRegression" | "phd" | "cume" | "pca";
+type Named = "sir" | "save" | "dr" | "phd" | "cume" | "pca";
 
 interface MatrixChoices extends SliceChoices, CommonOptions {
-  /** The candidate matrix. Default `"directionalRegression"`, with 10 slices. */
+  /** The candidate matrix. Default `"dr"`, with 10 slices. */
   method?: Named | CandidateFunction;
 }
 
@@ -65,8 +65,8 @@ async function describe(
   problem: Problem,
   choices: MatrixChoices,
 ): Promise<[Whitened, Omit<Candidate, "order">]> {
-  const { method = "directionalRegression" } = choices;
-  if (method === "sir" || method === "save" || method === "directionalRegression") {
+  const { method = "dr" } = choices;
+  if (method === "sir" || method === "save" || method === "dr") {
     const sliced = await sliceProblem(problem, choices, { covariances: method !== "sir", usual: 10 });
     const rank = method === "sir" ? sliced.moments.sizes.length - 1 : undefined;
     return [sliced.sample, { ...slicedCandidate(sliced, { name: method }), rank }];
@@ -86,7 +86,7 @@ async function describe(
 }
 
 function readChoices(x: Sample, y: Sample | null, choices: MatrixChoices & { order: OrderObject }): Problem {
-  const { method = "directionalRegression", missing, order } = choices;
+  const { method = "dr", missing, order } = choices;
   const name = typeof method === "string" ? method : "the candidate matrix";
   if (method === "pca" && order.type === "augmentation") {
     throw new CovaryError(
@@ -109,7 +109,7 @@ async function orderOf(
   options: unknown,
 ): Promise<OrderResult> {
   const own = settingRules()[type];
-  const named = oneOf<Named>("sir", "save", "directionalRegression", "phd", "cume", "pca");
+  const named = oneOf<Named>("sir", "save", "dr", "phd", "cume", "pca");
   const rules: Rules<MatrixChoices> = {
     ...commonRules,
     ...sliceRules,

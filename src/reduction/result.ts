@@ -49,7 +49,7 @@ interface Fields<Parameters, Details> {
   run: RunReport;
 }
 
-/** `JSON.stringify` saves it, and `restoreReduction` opens it again. */
+/** `JSON.stringify` saves it, and `restore` opens it again. */
 export interface Reduction<Parameters = object, Details = object> extends Fields<Parameters, Details> {
   format: "covary/reduction";
   version: number;
@@ -110,6 +110,12 @@ export interface Findings<Parameters, Details> {
   details: Details;
 }
 
+/** Messages name the function, and results name the method in lower case with hyphens. */
+const reportedName = (method: string) =>
+  method === "directionalRegression"
+    ? "dr"
+    : method.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
 /** Ends a reduction's run and assembles its result. */
 export function finishReduction<Parameters, Details>(
   { method, x, columnNames, seed, warnings, run }: Problem,
@@ -130,7 +136,7 @@ export function finishReduction<Parameters, Details>(
   if (wantsGpu(run) && run.ledger.device === "cpu")
     run.note(`${method} has no step that a GPU would help, so it ran on the CPU.`);
   return withTransform({
-    method,
+    method: reportedName(method),
     n: x.rows,
     dimension: directions.length,
     directions,

@@ -11,8 +11,8 @@ import { type SlicedOptions, slicedCandidate, slicedRules, sliceProblem } from "
 import type { Slicing } from "./slices.js";
 
 export interface SimrOptions extends SlicedOptions {
-  /** The weight of the first moments, from 0 to 1 (SIR), or how to choose it. Default `"pvalue"`. */
-  alpha?: number | "pvalue" | "bootstrap";
+  /** The weight of the first moments, from 0 to 1 (SIR), or how to choose it. Default `"p-value"`. */
+  alpha?: number | "p-value" | "bootstrap";
   /** The values to choose among. */
   alphas?: number[];
   /** For `alpha: "bootstrap"`. Default 200. */
@@ -30,12 +30,12 @@ export async function simr(
   const weight = numberRule("from 0 to 1", (value) => value >= 0 && value <= 1);
   const rules: Rules<SimrOptions> = {
     ...slicedRules,
-    alpha: (value, name) => (typeof value === "string" ? oneOf("pvalue", "bootstrap") : weight)(value, name),
+    alpha: (value, name) => (typeof value === "string" ? oneOf("p-value", "bootstrap") : weight)(value, name),
     alphas: listOf(weight),
     alphaResamples: integer(2, 1e6),
   };
   const checked = readOptions(options, rules);
-  const { alpha: asked = "pvalue", alphas = GRID, alphaResamples = 200 } = checked;
+  const { alpha: asked = "p-value", alphas = GRID, alphaResamples = 200 } = checked;
   const problem = readProblem("simr", x, y, checked, "any");
   const n = problem.x.rows;
   const sliced = await sliceProblem(problem, checked, {

@@ -29,7 +29,7 @@ export interface SparseRidgeSirOptions extends RidgeChoices {
   /** A fixed bound on the sum of the shrinkage factors' sizes, in place of a criterion. */
   bound?: number;
   /** The most columns on the path. Default: p, up to 1.5 times the rows. */
-  maxActive?: number;
+  maxCount?: number;
 }
 
 export interface SparseChoice {
@@ -48,10 +48,10 @@ export interface SparseRidgeSirDetails extends Partial<Pick<Tuned, "gcv">> {
 }
 
 /** The knots of ‖M − Σ·diag(α)·F‖² with F = AC, whose Gram matrix Σ²∘FFᵀ is made a column at a time. */
-async function shrinkagePath(setting: RidgeProblem, basis: Dense, maxActive: number): Promise<Knot[]> {
+async function shrinkagePath(setting: RidgeProblem, basis: Dense, maxCount: number): Promise<Knot[]> {
   const { values, vectors, rotatedMeans, factors, problem } = setting;
   const p = vectors.columns;
-  problem.run.requireMemory(8 * p * maxActive, "The lasso path");
+  problem.run.requireMemory(8 * p * maxCount, "The lasso path");
   const varying = factors.map(Math.sign);
   const fitted = scaleColumns(
     multiply(crossProduct(coordinates(values, rotatedMeans, basis), basis), vectors),
@@ -72,10 +72,10 @@ async function shrinkagePath(setting: RidgeProblem, basis: Dense, maxActive: num
     return column;
   };
   const knots: Knot[] = [];
-  for (const knot of lassoPath(c, gramColumn, maxActive)) {
+  for (const knot of lassoPath(c, gramColumn, maxCount)) {
     knots.push(knot);
-    await problem.run.pause(knot.active.length / maxActive);
-    if (knots.length < 20 * maxActive) continue;
+    await problem.run.pause(knot.active.length / maxCount);
+    if (knots.length < 20 * maxCount) continue;
     problem.warnings.push(`The lasso path was cut short after ${knots.length} knots.`);
     break;
   }
@@ -116,7 +116,7 @@ export async function sparseRidgeSir(
     ...ridgeRules,
     criterion: oneOf("aic", "bic", "ric"),
     bound: positive,
-    maxActive: integer(1),
+    maxCount: integer(1),
   };
   const checked = readOptions<SparseRidgeSirOptions>(options, rules);
   if (checked.criterion && checked.bound)
@@ -133,15 +133,15 @@ export async function sparseRidgeSir(
   }
 
   const { rows: n, columns: p } = problem.x;
-  const { criterion = "bic", maxActive = Math.floor(1.5 * n) } = checked;
+  const { criterion = "bic", maxCount = Math.floor(1.5 * n) } = checked;
   const { basis, ridge, convergence, gcv } = tuneRidge(setting, checked);
-  const knots = await shrinkagePath(setting, basis, Math.min(p, maxActive));
+  const knots = await shrinkagePath(setting, basis, Math.min(p, maxCount));
   const path = knots
     .filter(({ active }) => active.length >= dimension && means.data.length - active.length > 2)
     .map((knot) => score(knot, means));
   if (path.length === 0 && !checked.bound) {
     const message = `The lasso path has no knot with ${dimension} or more columns that can be scored.`;
-    throw new CovaryError("invalid-option", `${message} Raise maxActive or slices, or give bound.`);
+    throw new CovaryError("invalid-option", `${message} Raise maxCount or slices, or give bound.`);
   }
   const whole = toPredictors(setting, basis);
   const shrink = (bound: number) => {

@@ -40,7 +40,7 @@ export interface UfdmFeaturesOptions extends StepChoices, CommonOptions {
   /** The weight of ‖WWᵀ − I‖², or those to choose among. Default 0.1, 1 and 10. */
   penalty?: number | number[];
   /** The share of each class that is held out to choose on. Default 1/6. */
-  validation?: number;
+  holdout?: number;
   /** The names of x's columns, for the saved model. */
   columnNames?: readonly string[];
 }
@@ -97,14 +97,14 @@ export async function ufdmFeatures(
     objective: oneOf<Objective>("ufdm", "dcor", "hsic", "mef"),
     dimension: oneOrMany(integer(1)),
     penalty: oneOrMany(nonNegative),
-    validation: fraction,
+    holdout: fraction,
     columnNames: reductionRules.columnNames,
   };
   const {
     objective = "ufdm",
     dimension: wanted,
     penalty: penalties = [0.1, 1, 10],
-    validation = 1 / 6,
+    holdout = 1 / 6,
     ...checked
   } = readOptions<UfdmFeaturesOptions>(options, { ...commonRules, ...stepRules, ...own });
   if (objective !== "ufdm" && checked.radius !== undefined)
@@ -133,7 +133,7 @@ export async function ufdmFeatures(
     );
   const labels = grid.length > 1 ? (response as Classes) : undefined;
   const { training, held } = labels
-    ? split(labels, validation, seed)
+    ? split(labels, holdout, seed)
     : { training: range(all.rows), held: range(0) };
   const [z, targets] = [all, asNumbers(response)].map((sample) => standardise(takeRows(sample, training)));
   const inUnits = (matrix: Dense) => ({

@@ -151,7 +151,7 @@ describe("the weighted χ² test equals its definition by influence matrices", (
       const order = everyTest({ predictors: "general", approximation: "wood" });
       const { tests } = (await byName[name](sample.x, sample.y, { ...options, slices: 4, order })).order;
       expect(tests).toHaveLength(3);
-      for (const { dimension, statistic, degrees, pValue } of tests) {
+      for (const { dimension, statistic, degreesOfFreedom, pValue } of tests) {
         const expected = oracle.testWeights(
           oracle.whiten(sample.x).z,
           oracle.equalSlices(sample.y, 4),
@@ -160,7 +160,7 @@ describe("the weighted χ² test equals its definition by influence matrices", (
         );
         const { weights } = expected;
         expectClose(statistic, expected.statistic);
-        expectClose(degrees, oracle.total(weights) ** 2 / oracle.total(weights.map((w) => w * w)));
+        expectClose(degreesOfFreedom, oracle.total(weights) ** 2 / oracle.total(weights.map((w) => w * w)));
         expectClose(
           pValue,
           await covary.weightedChiSquareTail(statistic, weights, { approximation: "wood" }),

@@ -8,11 +8,11 @@ import { twoDirections } from "./samples.js";
 
 const { expectileSdr, kernelExpectileRegression } = covary;
 const { x, y } = twoDirections(1, 60, 3);
-const levels = [0.05, 0.5, 0.9];
+const expectiles = [0.05, 0.5, 0.9];
 const fresh = normalRows(2, 5, 3);
 
 test.each([0.001, 0.3, 1e4])("the fit at ridge %d meets the conditions for the minimum", async (ridge) => {
-  const model = await kernelExpectileRegression(x, y, { levels, ridge });
+  const model = await kernelExpectileRegression(x, y, { expectiles, ridge });
   const distances = x.flatMap((a, i) =>
     x.slice(0, i).map((b) => Math.hypot(...a.map((value, c) => value - b[c]))),
   );
@@ -27,7 +27,7 @@ test.each([0.001, 0.3, 1e4])("the fit at ridge %d meets the conditions for the m
   const fitted = predict(x);
   expectAllClose(model.fitted, fitted, 1e-9);
   expectAllClose(await model.predict(fresh), predict(fresh), 1e-9);
-  for (const [k, level] of levels.entries()) {
+  for (const [k, level] of expectiles.entries()) {
     const pulls = y.map((value, i) => (value > fitted[i][k] ? level : 1 - level) * (value - fitted[i][k]));
     expectAllClose(
       model.coefficients[k].map((a) => ridge * a),
@@ -39,7 +39,7 @@ test.each([0.001, 0.3, 1e4])("the fit at ridge %d meets the conditions for the m
 });
 
 test("a factor of full rank gives the exact model, which reopens whole", async () => {
-  const options = { levels, standardize: true };
+  const options = { expectiles, standardize: true };
   const exact = await kernelExpectileRegression(x, y, options);
   const factored = await kernelExpectileRegression(x, y, {
     ...options,
@@ -50,29 +50,29 @@ test("a factor of full rank gives the exact model, which reopens whole", async (
     ...options,
     approximation: { type: "low-rank", rank: 12 },
   });
-  const reopened = covary.restoreExpectileRegression(JSON.stringify(short));
+  const reopened = covary.restore(JSON.stringify(short));
   expect(reopened).toEqual(short);
   expect(reopened.support).toHaveLength(12);
   expectAllClose(await reopened.predict(x), short.fitted, 1e-9);
-  expect(() => covary.restoreExpectileRegression({ ...short, intercepts: [1] })).toThrow(/damaged/);
+  expect(() => covary.restore({ ...short, intercepts: [1] })).toThrow(/damaged/);
 });
 
 test.each([
   ["sir", oracle.sirMatrix],
   ["save", oracle.saveMatrix],
-  ["directionalRegression", oracle.directionalMatrix],
-])("both ways to combine the levels follow their definitions: %s", async (method, base) => {
-  const fitted = new Matrix((await kernelExpectileRegression(x, y, { levels })).fitted);
+  ["dr", oracle.directionalMatrix],
+])("both ways to combine the expectiles follow their definitions: %s", async (method, base) => {
+  const fitted = new Matrix((await kernelExpectileRegression(x, y, { expectiles })).fitted);
   const matrixOf = (response) => base(oracle.moments(oracle.whiten(x).z, oracle.equalSlices(response, 5)));
-  const options = { method, levels, ridge: 0.1, dimension: 2, seed: 3 };
-  const marginal = oracle.meanOf(levels.map((_, k) => oracle.squared(matrixOf(fitted.getColumn(k)))));
+  const options = { method, expectiles, ridge: 0.1, dimension: 2, seed: 3 };
+  const marginal = oracle.meanOf(expectiles.map((_, k) => oracle.squared(matrixOf(fitted.getColumn(k)))));
   expectAllClose(
     (await expectileSdr(x, y, { ...options, combine: "marginal" })).candidate,
     marginal.to2DArray(),
   );
   const projected = [0, 1, 2, 3].map((index) => {
     const random = new Random(3, "projection", index);
-    return matrixOf(fitted.mmul(Matrix.columnVector(levels.map(() => random.normal()))).to1DArray());
+    return matrixOf(fitted.mmul(Matrix.columnVector(expectiles.map(() => random.normal()))).to1DArray());
   });
   expectAllClose(
     (await expectileSdr(x, y, { ...options, projections: 4 })).candidate,
@@ -88,11 +88,11 @@ test("the ridge with the largest distance correlation wins", async () => {
 });
 
 test("the loss weighs the two sides by the level", async () => {
-  expectClose(await covary.expectileLoss([3, 0], [1, 1], { level: 0.8 }), (0.8 * 4 + 0.2) / 2);
+  expectClose(await covary.expectileLoss([3, 0], [1, 1], { expectile: 0.8 }), (0.8 * 4 + 0.2) / 2);
 });
 
 test("bad input", async () => {
-  await expectRefusal(expectileSdr(x, y, { levels: [0.2, 0.2] }), "invalid-option", /levels\[1\]/);
+  await expectRefusal(expectileSdr(x, y, { expectiles: [0.2, 0.2] }), "invalid-option", /expectiles\[1\]/);
   await expectRefusal(expectileSdr(x, y, { slices: 31 }), "too-few-rows");
   await expectRefusal(expectileSdr(x, y, { ridge: 1e30 }), "invalid-option", /constant/);
   const big = twoDirections(1, 400, 3);

@@ -47,7 +47,7 @@ test("the augmentation's curves follow from the same noise", async () => {
     x.map((row) => [...row.map((value, c) => value / spreads[c]), random.normal(), random.normal()]),
   );
   const noise = (k) => vectors.getColumn(k).slice(4);
-  const options = { ...seeded, method: "save", slices: 4, noiseColumns: 2, repeats: 1 };
+  const options = { ...seeded, method: "save", slices: 4, noiseColumns: 2, draws: 1 };
   const leaning = [0, 1, 2].map((k) => Math.hypot(...noise(k)) ** 2);
   const cumulative = [0, 1, 2, 3].map(
     (k) => oracle.total(leaning.slice(0, k)) + values[k] / (1 + oracle.total(values.slice(0, k + 1))),
@@ -123,12 +123,12 @@ describe("every rule runs with every kind of matrix", () => {
     ["kernelSave", wide, even],
     ["simr", wide, even, { alpha: 0.5 }],
     ["driSir", gapped, monotone],
-    ["expectileSdr", wide, even, { combine: "marginal", levels: [0.5], ridge: 0.01 }],
+    ["expectileSdr", wide, even, { combine: "marginal", expectiles: [0.5], ridge: 0.01 }],
   ];
   const RULES = [
     { type: "permutation", resamples: 19, maxDimension: 1 },
     { type: "ladle", resamples: 10 },
-    { type: "augmentation", repeats: 4 },
+    { type: "augmentation", draws: 4 },
     { type: "bic", form: "squares" },
     { type: "share", share: 0.6 },
   ];

@@ -19,7 +19,7 @@ describe("R's dr package", () => {
     expectDirections(result.directions, directions, 1e-10);
     expect(result.sliceSizes ?? []).toEqual(sliceSizes);
     expectAllClose(field(result, "statistic"), dimensionTests.Stat);
-    expect(field(result, "degrees")).toEqual(dimensionTests[degrees]);
+    expect(field(result, "degreesOfFreedom")).toEqual(dimensionTests[degrees]);
     expectAllClose(field(result, "pValue"), dimensionTests[normal]);
     if (general)
       expectAllClose(field(await fit(three({ predictors: "general" })), "pValue"), dimensionTests[general]);

@@ -5,7 +5,7 @@ import { average, total } from "../oracle/reduction.js";
 import { expectAllClose, expectRefusal } from "../support/index.js";
 import { byName, EQUIVARIANT, twoDirections } from "./samples.js";
 
-const { restoreReduction, sir } = covary;
+const { restore, sir } = covary;
 const { x, y } = twoDirections(1, 80, 3);
 const WHITENING = [...EQUIVARIANT, "expectileSdr"];
 const ALL = [...WHITENING, "ridgeSir", "sparseRidgeSir", "driSir", "driSave", "driPhd"];
@@ -16,17 +16,16 @@ describe("saved reductions", () => {
     const options = { columnNames: ["a", "b", "c"], onProgress: (share) => shares.push(share), threads: 1 };
     const cheap = name === "expectileSdr" && { order: "share", projections: 5 };
     const result = await byName[name](Object.freeze(x), Object.freeze(y), { ...options, ...cheap });
-    const reopened = restoreReduction(JSON.stringify(result));
+    const reopened = restore(JSON.stringify(result));
     expect(JSON.stringify(reopened)).toBe(JSON.stringify(result));
     expect(JSON.stringify(result)).not.toContain("null");
     expect(reopened.transform(x)).toEqual(result.transform(x));
+    expect(result.method).toMatch(/^[a-z-]+$/);
     expect(shares.at(-1)).toBe(1);
   });
 
   test("version 1 stays readable", () => {
-    const model = restoreReduction(
-      readFileSync(new URL("../fixtures/reduction-v1.json", import.meta.url), "utf8"),
-    );
+    const model = restore(readFileSync(new URL("../fixtures/reduction-v1.json", import.meta.url), "utf8"));
     expect(model.columnNames).toEqual(["a", "b"]);
     expectAllClose(model.transform([[6, 12]]), [11]);
   });
@@ -39,7 +38,7 @@ describe("saved reductions", () => {
     [{ directions: [[1, "2", 3]] }, /directions\[0\]\[1\]/],
   ])("%j is refused", async (damage, message) => {
     const saved = { ...(await sir(x, y, { dimension: 1 })), ...damage };
-    expect(() => restoreReduction(saved)).toThrow(message);
+    expect(() => restore(saved)).toThrow(message);
   });
 });
 

@@ -20,9 +20,9 @@ describe.each([
   test.each([
     ["means", leading],
     ["identity", Matrix.eye(p, 2)],
-  ])("ridge SIR from the %s equals the Kronecker formulas", async (init, start) => {
-    const { A, gcv } = twoRounds(start);
-    const result = await ridgeSir(x, y, { ...options, init });
+  ])("ridge SIR from the %s equals the Kronecker formulas", async (start, basis) => {
+    const { A, gcv } = twoRounds(basis);
+    const result = await ridgeSir(x, y, { ...options, start });
     expect(await subspaceDistance(result, A.transpose())).toBeLessThan(1e-10);
     expectClose(result.details.gcv[0].score, gcv);
   });

@@ -7,7 +7,7 @@ import {
   distances,
   eigenRatioOrder,
   rankMeanTransforms,
-  restoreTensorReduction,
+  restore,
   sparseTmddm,
   subspaceDistance,
   tdrrOrder,
@@ -137,25 +137,26 @@ describe("tmddm", () => {
 
   test("is exact without noise, and survives saving", async () => {
     const clean = tensor(tucker(cores(x), left, right, 0), [10, 5]);
-    const fit = await tmddm(x, clean, { order: "ratio" });
+    const fit = await tmddm(x, clean, { order: "eigen-ratio" });
     expect(await subspaceDistance(fit.directions[0], left)).toBeLessThan(1e-10);
     expect(await subspaceDistance(fit.directions[1], right)).toBeLessThan(1e-10);
-    const restored = restoreTensorReduction(JSON.stringify(fit));
+    const restored = restore(JSON.stringify(fit));
     expect(JSON.stringify(restored)).toBe(JSON.stringify(fit));
     expectAllClose(restored.reconstruct(restored.transform(clean)).data, clean.data);
     expect(() => restored.transform(tensor(rows, [5, 10]))).toThrow(
       /shape 5×10, but this reduction needs 10×5/,
     );
-    expect(() => restoreTensorReduction({ ...fit, mean: [1] })).toThrow(/damaged/);
+    expect(() => restore({ ...fit, mean: [1] })).toThrow(/damaged/);
   });
 
   test("every rule finds the dimensions", async () => {
-    for (const order of ["ridge-ratio", "ratio"])
+    for (const order of ["ridge-ratio", "eigen-ratio"])
       expect((await tmddm(x, y, { order })).dimensions).toEqual([2, 1]);
     const options = { seed: 1, resamples: 199, holdout: 0.4, level: 0.01 };
     const { dimensions, pValues } = await tmddmSequentialOrder(x, y, options);
     expect(dimensions).toEqual([2, 1]);
-    expect((await tmddm(x, y, { ...options, order: "sequential" })).details.pValues).toEqual(pValues);
+    const tested = await tmddm(x, y, { ...options, order: "sequential" });
+    expect(restore(JSON.stringify(tested))).toMatchObject({ details: { pValues }, seed: 1 });
     expect(await eigenRatioOrder([9, 8, 1, 0.9, 0.8, 0])).toBe(2);
     expect(await eigenRatioOrder([9, 8, 1, 0.9, 0.8, 0], { maxDimension: 5 })).toBe(5);
     expect([

@@ -62,8 +62,8 @@ export const inverseRegressions: Record<string, ReduceMethod> = {
   dr: { title: "Directional regression", flags: sliceFlags, fit: directionalRegression },
   phd: {
     title: "Principal Hessian directions",
-    flags: { "keep-trend": { help: "use the response itself in place of its residuals" } },
-    fit: (x, y, { keepTrend, ...options }) => phd(x, y, { residuals: !keepTrend, ...options }),
+    flags: { "no-residuals": { help: "use the response itself in place of its residuals" } },
+    fit: phd,
   },
   iht: { title: "Iterative Hessian transformation", flags: {}, fit: iht },
   cume: { title: "Cumulative mean estimation", flags: {}, fit: cume },
@@ -79,7 +79,7 @@ export const inverseRegressions: Record<string, ReduceMethod> = {
     title: "Sliced inverse moment regression",
     flags: {
       ...sliceFlags,
-      alpha: { value: "A", parse: asNumberOrWord, help: "from 0 to 1, pvalue (default) or bootstrap" },
+      alpha: { value: "A", parse: asNumberOrWord, help: "from 0 to 1, p-value (default) or bootstrap" },
     },
     fit: simr,
   },
@@ -122,5 +122,5 @@ export const inverseRegressions: Record<string, ReduceMethod> = {
   },
   "ea-sir": assisted("sir", "SIR"),
   "ea-save": assisted("save", "SAVE"),
-  "ea-dr": assisted("directionalRegression", "directional regression"),
+  "ea-dr": assisted("dr", "directional regression"),
 };

@@ -37,10 +37,10 @@ function orderTable({ tests, curve = [] }: OrderReport): string[] {
       .map((point) => [String(point.dimension), formatNumber(point.criterion, 6)]);
     return ["", "Choice of the dimension", ...alignRows([["dimension", "criterion"], ...rows])];
   }
-  const rows = tests.map(({ dimension, statistic, degrees, pValue }) => [
+  const rows = tests.map(({ dimension, statistic, degreesOfFreedom, pValue }) => [
     String(dimension),
     formatNumber(statistic, 5),
-    degrees === undefined ? "-" : formatNumber(degrees),
+    degreesOfFreedom === undefined ? "-" : formatNumber(degreesOfFreedom),
     formatPValue(pValue),
   ]);
   const header = ["dimension", "statistic", "df", "p-value"];

@@ -8,9 +8,7 @@ import { directionalMatrix, overlappingMatrix, saveMatrix, simrMatrix, sirMatrix
 import { orderedSample, type Smoothing, windowMatrix } from "./window.js";
 
 export type SlicedForm =
-  | { name: "sir" | "save" | "directionalRegression" }
-  | { name: "simr"; alpha: number }
-  | { name: "osir"; overlap: number };
+  { name: "sir" | "save" | "dr" } | { name: "simr"; alpha: number } | { name: "osir"; overlap: number };
 
 export type Recipe =
   | (SlicedForm & { slicing: Slicing })
@@ -23,7 +21,7 @@ export type Recipe =
 export function slicedMatrix(moments: SliceMoments, form: SlicedForm): CandidateMatrix {
   if (form.name === "simr") return simrMatrix(moments, form.alpha);
   if (form.name === "osir") return overlappingMatrix(moments, form.overlap);
-  return { sir: sirMatrix, save: saveMatrix, directionalRegression: directionalMatrix }[form.name](moments);
+  return { sir: sirMatrix, save: saveMatrix, dr: directionalMatrix }[form.name](moments);
 }
 
 export function followRecipe(sample: Whitened, recipe: Recipe): CandidateMatrix {

@@ -9,7 +9,7 @@ import { addInto, range } from "../../math/vector.js";
 import { directionalMatrix, saveMatrix, sirMatrix } from "../candidates/sliced.js";
 import { type Slicing, sliceMoments, sliceValues } from "../slices.js";
 
-export type BaseMethod = "sir" | "save" | "directionalRegression";
+export type BaseMethod = "sir" | "save" | "dr";
 
 export interface Assisted {
   z: Dense;
@@ -22,7 +22,7 @@ export interface Assisted {
 
 function baseMatrix({ z, method, slicing }: Assisted, response: Float64Array): Dense {
   const moments = sliceMoments({ x: z, mean: new Float64Array(z.columns) }, sliceValues(response, slicing));
-  return { sir: sirMatrix, save: saveMatrix, directionalRegression: directionalMatrix }[method](moments);
+  return { sir: sirMatrix, save: saveMatrix, dr: directionalMatrix }[method](moments);
 }
 
 /** The mean of the squares of each level's matrix. */

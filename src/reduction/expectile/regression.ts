@@ -29,7 +29,7 @@ export interface ExpectileRegressionOptions extends ExpectileChoices, CommonOpti
 
 interface Fields {
   n: number;
-  levels: number[];
+  expectiles: number[];
   ridge: number;
   bandwidth: number;
   /** What the columns are multiplied by before distances are taken. */
@@ -46,7 +46,7 @@ interface Fields {
   run: RunReport;
 }
 
-/** `JSON.stringify` saves it, and `restoreExpectileRegression` opens it again. */
+/** `JSON.stringify` saves it, and `restore` opens it again. */
 export interface ExpectileRegression extends Fields {
   format: "covary/expectile-regression";
   version: number;
@@ -93,20 +93,20 @@ export async function kernelExpectileRegression(
     ...expectileRules,
     ridge: positive,
   });
-  const { levels = [...DECILES], ridge = 0.1, missing } = checked;
+  const { expectiles = [...DECILES], ridge = 0.1, missing } = checked;
   const warnings: string[] = [];
   const samples = pairedSamples({ x, y }, { missing, warnings });
   const [points, values] = [requirePoints(samples[0]), oneColumn(samples[1])];
   if (isConstant(points)) throw new CovaryError("invalid-data", "Every column of x is constant.");
   const run = new Run(checked);
   const { solver, bandwidth, factors } = await setUp(points, checked, run);
-  const { fits, convergence } = await fitLevels(solver, standardised(values), levels, ridge);
+  const { fits, convergence } = await fitLevels(solver, standardised(values), expectiles, ridge);
   if (!convergence.converged)
     warnings.push(`A level had not converged after ${convergence.iterations} iterations.`);
   const [centre, spread] = [mean(values), spreadOf(values)];
   return withPredict({
     n: points.rows,
-    levels,
+    expectiles,
     ridge,
     bandwidth,
     columnFactors: factors,
@@ -128,7 +128,7 @@ export function restoreExpectileRegression(saved: string | object): ExpectileReg
   ];
   const rules: Rules<Fields> = {
     n: integer(1),
-    levels: listOf(fraction),
+    expectiles: listOf(fraction),
     ridge: positive,
     bandwidth: positive,
     columnFactors: numbers,
@@ -141,16 +141,16 @@ export function restoreExpectileRegression(saved: string | object): ExpectileReg
     run: reportRule,
   };
   const fields = readStored(saved, FORMAT, rules);
-  const { levels, intercepts, coefficients, support, columnFactors } = fields;
+  const { expectiles, intercepts, coefficients, support, columnFactors } = fields;
   const byLevel =
-    hasShape(intercepts, levels.length) && hasShape(coefficients, levels.length, support.length);
+    hasShape(intercepts, expectiles.length) && hasShape(coefficients, expectiles.length, support.length);
   requireConsistent(FORMAT.format, byLevel && support[0]?.length === columnFactors.length);
   return withPredict(fields);
 }
 
 export interface ExpectileLossOptions extends Pick<CommonOptions, "missing"> {
   /** τ. Default 0.5, which gives half the mean squared error. */
-  level?: number;
+  expectile?: number;
 }
 
 /** The mean squared error, with weight τ where y is above its prediction and 1 − τ where it is not. */
@@ -159,10 +159,10 @@ export async function expectileLoss(
   predicted: Sample,
   options: ExpectileLossOptions = {},
 ): Promise<number> {
-  const { level = 0.5, missing } = readOptions<ExpectileLossOptions>(options, {
-    level: fraction,
+  const { expectile = 0.5, missing } = readOptions<ExpectileLossOptions>(options, {
+    expectile: fraction,
     missing: commonRules.missing,
   });
   const [actual, fitted] = pairedSamples({ y, predicted }, { minRows: 1, missing }).map(oneColumn);
-  return asymmetricSquares(actual, fitted, level) / actual.length;
+  return asymmetricSquares(actual, fitted, expectile) / actual.length;
 }

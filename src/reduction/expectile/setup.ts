@@ -14,15 +14,14 @@ import { chooseBandwidth } from "../../engine/fit.js";
 import type { Run } from "../../engine/run.js";
 import { plainDistances, radialKernel } from "../../kernels/formulas.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
-import { columnOf, type Dense } from "../../math/dense.js";
-import { spreadOf } from "../../math/matrices.js";
-import { range } from "../../math/vector.js";
+import type { Dense } from "../../math/dense.js";
+import { columnMoments } from "../../math/matrices.js";
 import { scaleColumns } from "../../math/weighting.js";
 import { exactSolver, lowRankSolver } from "./solve.js";
 
 export interface ExpectileChoices {
   /** The expectile levels τ, each between 0 and 1. Default 0.1, 0.2, …, 0.9. */
-  levels?: number[];
+  expectiles?: number[];
   /** Of the Gaussian kernel. Default: the mean pairwise distance over √2. */
   bandwidth?: number;
   /** Scales the columns to unit variance before distances are taken. */
@@ -34,12 +33,12 @@ export interface ExpectileChoices {
 export const DECILES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 
 export const expectileRules: Rules<ExpectileChoices> = {
-  levels(value, name) {
-    const levels = listOf(fraction)(value, name);
-    const repeated = levels.findIndex((level, k) => levels.indexOf(level) < k);
+  expectiles(value, name) {
+    const expectiles = listOf(fraction)(value, name);
+    const repeated = expectiles.findIndex((level, k) => expectiles.indexOf(level) < k);
     if (repeated >= 0)
-      throw invalidOption(`${name}[${repeated}]`, "a level that is not listed before", levels[repeated]);
-    return levels;
+      throw invalidOption(`${name}[${repeated}]`, "a level that is not listed before", expectiles[repeated]);
+    return expectiles;
   },
   bandwidth: positive,
   standardize: flag,
@@ -60,8 +59,8 @@ export function gaussianKernel(x: Dense, factors: ArrayLike<number>, bandwidth: 
 
 /** The solves are ill-conditioned, so they run in doubles on the CPU. */
 export async function setUp(x: Dense, choices: ExpectileChoices, run: Run) {
-  const factors = Array.from(range(x.columns), (c) =>
-    choices.standardize ? 1 / (spreadOf(columnOf(x, c)) || 1) : 1,
+  const factors = Array.from(columnMoments(x).deviations, (spread) =>
+    choices.standardize ? 1 / (spread || 1) : 1,
   );
   const bandwidth =
     choices.bandwidth ?? (await chooseBandwidth(distancesOf(x, factors), "mean", run)) / Math.SQRT2;

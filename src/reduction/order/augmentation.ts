@@ -20,7 +20,7 @@ export async function augmentationOrder(evidence: Evidence, settings: Augmentati
   const { rows: n, columns: p } = sample.x;
   const { variant = "2021", norm = "euclidean" } = settings;
   const cumulative = variant === "2021";
-  const { noiseColumns = cumulative ? Math.ceil(p / 5) : p - 1, repeats = cumulative ? 10 : 1 } = settings;
+  const { noiseColumns = cumulative ? Math.ceil(p / 5) : p - 1, draws = cumulative ? 10 : 1 } = settings;
   if (n <= p + noiseColumns) {
     const message = `Augmentation needs more rows than x's ${p} columns and ${noiseColumns} of noise, but x has ${n}.`;
     throw new CovaryError("too-few-rows", `${message} Lower noiseColumns.`);
@@ -30,20 +30,20 @@ export async function augmentationOrder(evidence: Evidence, settings: Augmentati
   const [leaning, values] = [new Float64Array(p + 1), new Float64Array(p)];
   const visit = ({ vectors, strengths }: Refit) => {
     for (let k = 0; k < p; k++) {
-      leaning[k + 1] += NORMS[norm](rowOf(vectors, k).subarray(p)) ** (cumulative ? 2 : 1) / repeats;
-      values[k] += strengths[k] / repeats;
+      leaning[k + 1] += NORMS[norm](rowOf(vectors, k).subarray(p)) ** (cumulative ? 2 : 1) / draws;
+      values[k] += strengths[k] / draws;
     }
   };
   const inverseScales = diagonalOf(sample.covariance).map((variance) => 1 / Math.sqrt(variance));
   const x = scaleColumns(centreColumns(sample.x, sample.mean), inverseScales);
   const scheme = { kind: "augmentation", noiseColumns } as const;
-  await eachRefit(candidate.refitter, { x, y: sample.y, seed, scheme }, repeats, visit, run);
+  await eachRefit(candidate.refitter, { x, y: sample.y, seed, scheme }, draws, visit, run);
 
   const curve = Array.from(range(Math.min(most + 1, p)).subarray(cumulative ? 0 : 1), (k) => {
     const eigenvectorPart = cumulative ? sum(leaning.subarray(0, k + 1)) : leaning[k];
     const eigenvaluePart = values[k] / (cumulative ? 1 + sum(values.subarray(0, k + 1)) : sum(values));
     return { dimension: k, criterion: eigenvectorPart + eigenvaluePart, eigenvectorPart, eigenvaluePart };
   });
-  const rule = { type: "augmentation", ...settings, variant, noiseColumns, repeats, norm } as const;
+  const rule = { type: "augmentation", ...settings, variant, noiseColumns, draws, norm } as const;
   return { rule, dimension: bestDimension(curve), curve };
 }

@@ -68,7 +68,7 @@ export interface Augmentation extends Search {
   /** Default ⌈p/5⌉, or p − 1 for the dissertation's form. */
   noiseColumns?: number;
   /** Draws of the noise. Default 10, or 1 for the dissertation's form. */
-  repeats?: number;
+  draws?: number;
   /** How the noise part of an eigenvector is measured. Default `"euclidean"`. */
   norm?: "euclidean" | "manhattan" | "chebyshev";
 }
@@ -100,7 +100,7 @@ export interface DimensionTest {
   dimension: number;
   statistic: number;
   /** Of the χ², or the effective number for a weighted χ². Absent for permutations. */
-  degrees?: number;
+  degreesOfFreedom?: number;
   pValue: number;
 }
 
@@ -141,7 +141,7 @@ export function settingRules(): { [Type in OrderType]: Rules<OrderSettings[Type]
       ...search,
       variant: oneOf("dissertation", "2021"),
       noiseColumns: integer(1),
-      repeats: resamples,
+      draws: resamples,
       norm: oneOf("euclidean", "manhattan", "chebyshev"),
     },
     share: { ...search, share: fraction },

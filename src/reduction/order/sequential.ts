@@ -10,8 +10,8 @@ import { toPredictorScale } from "../whiten.js";
 import type { Evidence } from "./evidence.js";
 import type { Asymptotic, DimensionTest, OrderReport, Permutation, Sequential } from "./rule.js";
 
-export function chiSquareTest(dimension: number, statistic: number, degrees: number): DimensionTest {
-  return { dimension, statistic, degrees, pValue: chiSquareUpperTail(statistic, degrees) };
+export function chiSquareTest(dimension: number, statistic: number, degreesOfFreedom: number): DimensionTest {
+  return { dimension, statistic, degreesOfFreedom, pValue: chiSquareUpperTail(statistic, degreesOfFreedom) };
 }
 
 export function weightedTest(
@@ -25,7 +25,7 @@ export function weightedTest(
     throw new CovaryError("singular", `${message} Use order: "permutation".`);
   }
   const pValue = weightedTail(statistic, sums, approximation);
-  return { dimension, statistic, degrees: effectiveDegrees(sums), pValue };
+  return { dimension, statistic, degreesOfFreedom: effectiveDegrees(sums), pValue };
 }
 
 export async function testInTurn(test: Tester, most: number, { level = 0.05, exhaustive }: Sequential) {

@@ -28,7 +28,7 @@ export interface RidgeChoices extends SlicedOptions {
   /** For a censored y: 1 or true where the event was seen, 0 or false where it was not. */
   event?: Sample;
   /** The start: `"means"` (the default), the slice means' leading directions, or `"identity"`, the first columns. */
-  init?: "means" | "identity";
+  start?: "means" | "identity";
   /** Stops once a round lowers the squares by at most this times the mean variance. Default 0.001. */
   tolerance?: number;
   /** Default 100. */
@@ -47,7 +47,7 @@ export const ridgeRules: Rules<RidgeChoices> = {
     Array.isArray(value) ? listOf(nonNegative)(value, name) : nonNegative(value, name),
   standardize: flag,
   event: (value) => value as Sample,
-  init: oneOf("means", "identity"),
+  start: oneOf("means", "identity"),
   tolerance: nonNegative,
   maxIterations: integer(1),
 };
@@ -185,12 +185,12 @@ export interface Tuned {
 /** Fits every ridge from the same start, and keeps the one of least GCV. */
 export function tuneRidge(setting: RidgeProblem, options: RidgeChoices): Tuned {
   const { problem, dimension, values, vectors, rotatedMeans, variance, means } = setting;
-  const { ridge: asked, init = "means", tolerance = 1e-3, maxIterations = 100 } = options;
+  const { ridge: asked, start: from = "means", tolerance = 1e-3, maxIterations = 100 } = options;
   const ridges =
     asked === undefined ? [0.01, 0.1, 1, 10, 100].map((factor) => factor * variance) : [asked].flat();
   requireInvertible(setting, ridges);
   const start =
-    init === "means"
+    from === "means"
       ? leadingRows(rotatedMeans, dimension)
       : transpose(takeColumns(vectors, range(dimension)));
   const limits = { cells: means.data.length, enough: tolerance * variance, maxIterations };

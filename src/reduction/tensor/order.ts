@@ -26,7 +26,7 @@ export function unitsWarning(values: Float64Array, n: number, mode: number): str
   const size = median(values) > 1 ? "large" : values[0] ** 2 < firstRidge(n) ? "small" : undefined;
   if (!size) return [];
   return [
-    `The eigenvalues of mode ${mode} are too ${size} for the ridge ratio, which depends on units. Rescale the data, or use order "ratio" or "sequential".`,
+    `The eigenvalues of mode ${mode} are too ${size} for the ridge ratio, which depends on units. Rescale the data, or use order "eigen-ratio" or "sequential".`,
   ];
 }
 

@@ -12,11 +12,10 @@ import { CovaryError } from "../../errors.js";
 import { plainDistances, radialKernel } from "../../kernels/formulas.js";
 import { bareValue } from "../../kernels/pair-matrix.js";
 import { multiply } from "../../math/algebra.js";
-import { centreColumns, type Dense, joinColumns, rowOf, takeColumns } from "../../math/dense.js";
-import { asRow, rowSpan } from "../../math/matrices.js";
+import { type Dense, joinColumns, rowOf, takeColumns } from "../../math/dense.js";
+import { asRow, columnMoments, rowSpan, standardisedColumns } from "../../math/matrices.js";
 import { combine, dot, range, sum } from "../../math/vector.js";
-import { ones, scaleColumns, scaleRows } from "../../math/weighting.js";
-import { columnScales } from "../../models/columns.js";
+import { ones, scaleRows } from "../../math/weighting.js";
 import { asTensorData, shiftRows, type TensorData } from "./modes.js";
 import { readResponse } from "./response.js";
 import {
@@ -105,16 +104,7 @@ export async function tmddmPredict(
   const { x: predictor, y: tensors, mean } = response;
   const n = tensors.rows;
   let pooled = pool([requirePoints(predictor), oneSample(newX, "newX", { minRows: 1 })]) as Points;
-  if (checked.standardize) {
-    const scales = columnScales(centreColumns(requirePoints(predictor)));
-    pooled = {
-      ...pooled,
-      ...scaleColumns(
-        pooled,
-        scales.map((scale) => (scale > 0 ? 1 / scale : 0)),
-      ),
-    };
-  }
+  if (checked.standardize) pooled = standardisedColumns(pooled, columnMoments(requirePoints(predictor)));
   const training = { ...pooled, ...rowSpan(pooled, 0, n) };
   if (checked.reduction) requireShape(tensors, checked.reduction.shape);
   const run = new Run(checked);

@@ -13,10 +13,9 @@ import type { Estimator } from "../../engine/sums.js";
 import { CovaryError } from "../../errors.js";
 import { toRows } from "../../math/algebra.js";
 import type { Dense } from "../../math/dense.js";
-import { trace, weightedSum } from "../../math/matrices.js";
+import { standardisedColumns, trace, weightedSum } from "../../math/matrices.js";
 import { scaled, sum } from "../../math/vector.js";
 import { ones, scaleRows } from "../../math/weighting.js";
-import { standardise } from "../../models/columns.js";
 import { centreInPlace, everyMode, requireVariation, type Shaped } from "./modes.js";
 
 export interface ResponseOptions extends CommonOptions {
@@ -37,7 +36,7 @@ export interface Response {
 export function readPredictor(x: Variable, standardize = false): Variable {
   if (isConstant(x))
     throw new CovaryError("invalid-data", `${x.name} is constant, so no mean can depend on it.`);
-  return standardize ? { ...requirePoints(x), ...standardise(requirePoints(x)) } : x;
+  return standardize ? standardisedColumns(requirePoints(x)) : x;
 }
 
 export function readResponse(

@@ -1,5 +1,5 @@
 // The result of every tensor reduction, which is also its saved form.
-import { integer, listOf } from "../../data/options.js";
+import { integer, listOf, rule } from "../../data/options.js";
 import { readStored } from "../../data/stored.js";
 import {
   anyLength,
@@ -37,11 +37,13 @@ interface Fields<Parameters, Details> {
   parameters: Parameters;
   /** What only this method finds. */
   details: Details;
+  /** Of the sequential tests, if they chose the dimensions. */
+  seed?: number;
   warnings: string[];
   run: RunReport;
 }
 
-/** `JSON.stringify` saves it, and `restoreTensorReduction` opens it again. */
+/** `JSON.stringify` saves it, and `restore` opens it again. */
 export interface TensorReduction<Parameters = object, Details = object> extends Fields<Parameters, Details> {
   format: "covary/tensor-reduction";
   version: number;
@@ -94,7 +96,7 @@ function revive<Parameters, Details>(
 }
 
 export interface TensorFindings<Parameters, Details>
-  extends Pick<Fields<Parameters, Details>, "method" | "parameters" | "details" | "warnings"> {
+  extends Pick<Fields<Parameters, Details>, "method" | "parameters" | "details" | "seed" | "warnings"> {
   /** For each mode, one direction a row. */
   loadings: Dense[];
   eigenvalues: Float64Array[];
@@ -107,7 +109,7 @@ export function finishTensorReduction<Parameters, Details>(
   findings: TensorFindings<Parameters, Details>,
   run: Run,
 ) {
-  const { method, loadings, eigenvalues, mean, parameters, details, warnings } = findings;
+  const { method, loadings, eigenvalues, mean, parameters, details, seed, warnings } = findings;
   return revive({
     method,
     n: y.rows,
@@ -118,6 +120,7 @@ export function finishTensorReduction<Parameters, Details>(
     mean: Array.from(mean),
     parameters,
     details,
+    ...(seed !== undefined && { seed }),
     warnings,
     run: run.finish(),
   });
@@ -127,19 +130,25 @@ export function finishTensorReduction<Parameters, Details>(
 export function restoreTensorReduction<Parameters = object, Details = object>(
   saved: string | object,
 ): TensorReduction<Parameters, Details> {
-  const fields = readStored<Fields<object, object>>(saved, HEADER, {
-    method: text,
-    n: integer(1),
-    shape: listOf(integer(1)),
-    dimensions: listOf(integer(0)),
-    directions: arrayRule(3),
-    eigenvalues: arrayRule(2),
-    mean: arrayRule(1),
-    parameters: reportRule,
-    details: reportRule,
-    warnings: anyLength(text),
-    run: reportRule,
-  });
+  const fields = readStored<Fields<object, object>>(
+    saved,
+    HEADER,
+    {
+      method: text,
+      n: integer(1),
+      shape: listOf(integer(1)),
+      dimensions: listOf(integer(0)),
+      directions: arrayRule(3),
+      eigenvalues: arrayRule(2),
+      mean: arrayRule(1),
+      parameters: reportRule,
+      details: reportRule,
+      seed: rule("a whole number", Number.isSafeInteger),
+      warnings: anyLength(text),
+      run: reportRule,
+    },
+    ["seed"],
+  );
   const { shape, dimensions, directions, mean } = fields;
   const fitting = shape.every((length, mode) => hasShape(directions[mode], dimensions[mode], length));
   requireConsistent(

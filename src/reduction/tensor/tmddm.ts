@@ -17,7 +17,7 @@ import {
 import { finishTensorReduction, type TensorFindings, type TensorReduction } from "./result.js";
 import { type SequentialChoices, sequentialOrder, sequentialRules } from "./sequential.js";
 
-type TensorOrderRule = "ridge-ratio" | "ratio" | "sequential";
+type TensorOrderRule = "ridge-ratio" | "eigen-ratio" | "sequential";
 
 export interface TmddmOptions extends ResponseOptions, SequentialChoices {
   /** How many directions to keep in each mode. Default: what `order` chooses. */
@@ -33,8 +33,6 @@ export interface TmddmParameters {
   /** Absent if the dimensions were given. */
   order?: TensorOrderRule;
   threshold?: number;
-  /** Of the sequential tests. */
-  seed?: number;
 }
 
 export interface TmddmDetails {
@@ -43,7 +41,7 @@ export interface TmddmDetails {
 }
 
 export function tmddmRules(): Rules<TmddmOptions> {
-  const order = oneOf("ridge-ratio", "ratio", "sequential");
+  const order = oneOf("ridge-ratio", "eigen-ratio", "sequential");
   return {
     ...responseRules,
     ...sequentialRules(),
@@ -71,7 +69,7 @@ function checkOrder({ y }: Response, options: TmddmOptions): TensorOrderRule | u
   const message = `Mode ${short} of y has length ${y.shape[short]}, and the ridge ratio needs at least 3.`;
   throw new CovaryError(
     "invalid-option",
-    `${message} Give dimensions, or use order "ratio" or "sequential".`,
+    `${message} Give dimensions, or use order "eigen-ratio" or "sequential".`,
   );
 }
 
@@ -88,7 +86,7 @@ export async function denseLoadings(response: Response, options: TmddmOptions, r
     if (order === "ridge-ratio") warnings.push(...unitsWarning(values, y.rows, mode));
     const rank = ((y.rows - 1) * y.columns) / values.length;
     const chosen = () =>
-      order === "ratio"
+      order === "eigen-ratio"
         ? ratioOrder(values, Math.min(values.length >> 1, rank - 1))
         : ridgeRatioOrder(values, y.rows, threshold);
     return rowSpan(vectors, 0, (options.dimensions ?? tested?.dimensions)?.[mode] ?? chosen());
@@ -104,8 +102,8 @@ export async function denseLoadings(response: Response, options: TmddmOptions, r
       standardize,
       ...(order && { order }),
       ...(order === "ridge-ratio" && { threshold }),
-      ...(tested && { seed: tested.seed }),
     },
+    ...(tested && { seed: tested.seed }),
     details: tested ? { pValues: tested.pValues } : {},
     warnings,
   };
