@@ -3,31 +3,36 @@ import { runTask } from "../engine/cpu/jobs.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "../engine/plan.js";
 import type { Run } from "../engine/run.js";
 import { CovaryError } from "../errors.js";
-import { type Drawing, type Outcome, type Refit, type RefitTask, refitDraw } from "./draws.js";
+import {
+  type Drawing,
+  type Outcome,
+  type Refit,
+  type RefitTask,
+  refitDraw,
+  whitenedFitter,
+} from "./draws.js";
 import type { Asymptotic, Bic, DimensionTest, OrderRule } from "./order/rule.js";
 import type { CandidateMatrix, Spectrum } from "./spectrum.js";
 import type { Whitened } from "./whiten.js";
 
 /** Makes the candidate matrix of each of `count` draws, and hands them over in order. */
-export type Refitter = (
+export type Refitter<Fit = Refit> = (
   drawing: Drawing,
   count: number,
-  collect: (outcome: Outcome) => void,
+  collect: (outcome: Outcome<Fit>) => void,
   run: Run,
 ) => Promise<void>;
 
 export type Tester = (dimension: number) => DimensionTest | Promise<DimensionTest>;
 
-export interface Candidate {
-  matrix: CandidateMatrix;
+/** All but the matrix itself, which a method with many columns never forms. */
+export interface CandidateTraits {
   /** From `refitHere` or `refitOnPool`. */
-  refitter: Refitter;
+  refitter: Refitter<Spectrum>;
   /** The rule for a caller who names none. Its settings are also the defaults of a rule of the same type. */
   order: OrderRule;
   /** The most directions that the matrix can show, where that is below its size. */
   rank?: number;
-  /** The method is not affine equivariant, so permuted samples must be mapped back to the scale of x. */
-  needsScale?: boolean;
   /** The defaults of the BIC. */
   bic?: Bic;
   sliceSizes?: number[];
@@ -39,6 +44,10 @@ export interface Candidate {
   crossValidate?(maxDimension: number, run: Run): Promise<number[]>;
 }
 
+export interface Candidate extends CandidateTraits {
+  matrix: CandidateMatrix;
+}
+
 /** Refits one draw after another, for a method whose own steps use the engine. */
 export function refitHere(
   estimate: (sample: Whitened, run: Run) => CandidateMatrix | Promise<CandidateMatrix>,
@@ -46,25 +55,31 @@ export function refitHere(
   return async (drawing, count, collect, run) => {
     for (let index = 0; index < count; index++) {
       const part = run.part(index / count, (index + 1) / count);
-      collect(await refitDraw(drawing, index, (sample) => estimate(sample, part)));
+      collect(
+        await refitDraw(
+          drawing,
+          index,
+          whitenedFitter((sample) => estimate(sample, part)),
+        ),
+      );
       await part.pause(1);
     }
   };
 }
 
-/** Spreads the draws over the threads. `rowCost` is the nanoseconds that a row adds to one refit of p columns. */
-export function refitOnPool<Settings>(
-  program: { task: RefitTask<Settings>; source: string },
+/** Spreads the draws over the threads. `cost` is the nanoseconds of one refit of n rows and p columns. */
+export function refitOnPool<Settings, Fit>(
+  program: { task: RefitTask<Settings, Fit>; source: string },
   settings: Settings,
-  rowCost = (p: number) => 100 + 2 * p * p,
-): Refitter {
+  cost: (n: number, p: number) => number,
+): Refitter<Fit> {
   return (drawing, count, collect, run) => {
     const { rows, columns, data } = drawing.x;
-    const each = 5e4 + 100 * columns ** 3 + rows * rowCost(columns);
+    const each = 5e4 + cost(rows, columns);
     const steps = Array.from(spans(allOf(count), Math.ceil(CPU_TILE_WORK / each)), (tile) => ({
       tile,
       work: each * lengthOf(tile),
-      collect: (outcomes: Outcome[]) => outcomes.forEach(collect),
+      collect: (outcomes: Outcome<Fit>[]) => outcomes.forEach(collect),
     }));
     const job = { title: "Resampling", work: each * count, scratch: 3 * data.byteLength, steps };
     return runTask({ ...program, ...job, input: { ...drawing, settings } }, run);
@@ -72,15 +87,15 @@ export function refitOnPool<Settings>(
 }
 
 /** Visits the refits of `count` draws in order, and returns how many singular draws were replaced. */
-export async function eachRefit(
-  refitter: Refitter,
+export async function eachRefit<Fit>(
+  refitter: Refitter<Fit>,
   drawing: Drawing,
   count: number,
-  visit: (refit: Refit) => void,
+  visit: (refit: Fit) => void,
   run: Run,
 ): Promise<number> {
   let [redrawn, affected] = [0, 0];
-  const collect = ({ refit, singularTries }: Outcome) => {
+  const collect = ({ refit, singularTries }: Outcome<Fit>) => {
     redrawn += singularTries;
     affected += Math.min(singularTries, 1);
     if (!refit || (affected > count / 2 && affected > 2)) {

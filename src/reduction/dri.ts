@@ -117,7 +117,6 @@ async function reduceGapped<Parameters>(
     ...shape,
     matrix,
     refitter,
-    needsScale: true,
     order: "bic",
     bic: { form: "relative" },
   };

@@ -189,7 +189,7 @@ export async function expectileSdr(
       return assistedMatrix(await assist(drawn, fresh.solver, ridge), orderCombine, projections, part);
     });
     const matrix = await assistedMatrix(assisted, orderCombine, projections, fitting);
-    const candidate: Candidate = { matrix, refitter, needsScale: true, order: usual };
+    const candidate: Candidate = { matrix, refitter, order: usual };
     return (await chooseDimension(problem, sample, candidate, run.part(0.1, 1))).order;
   };
 

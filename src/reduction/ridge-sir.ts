@@ -2,18 +2,15 @@ import { invalidOption, oneOf, readOptions } from "../data/options.js";
 import type { Sample } from "../data/sample.js";
 import { scaleColumns } from "../math/weighting.js";
 import { finishReduction, type Reduction } from "./result.js";
+import { requireInvertible, type Tuned, toPredictors, tuneRidge } from "./ridge/fit.js";
+import { meansSpectrum } from "./ridge/means.js";
 import {
-  leadingRows,
   type RidgeChoices,
   type RidgeParameters,
   type RidgeProblem,
   readRidgeProblem,
-  requireInvertible,
   ridgeRules,
-  type Tuned,
-  toPredictors,
-  tuneRidge,
-} from "./ridge/fit.js";
+} from "./ridge/problem.js";
 
 export interface RidgeSirOptions extends RidgeChoices {
   /** `"alternating"` (the default) is Li and Yin's. `"shifted"` is SIR with Σ + ridge·I for Σ (Zhong et al. 2005). */
@@ -23,10 +20,8 @@ export interface RidgeSirOptions extends RidgeChoices {
 function shiftedSir(setting: RidgeProblem, ridge: number): Partial<Tuned> {
   requireInvertible(setting, [ridge]);
   const lengths = setting.values.map((value) => (value + ridge) ** -0.5);
-  return {
-    basis: scaleColumns(leadingRows(scaleColumns(setting.rotatedMeans, lengths), setting.dimension), lengths),
-    ridge,
-  };
+  const { vectors } = meansSpectrum(scaleColumns(setting.rotatedMeans, lengths), setting.dimension);
+  return { basis: scaleColumns(vectors, lengths), ridge };
 }
 
 /** Ridge SIR (Li and Yin 2008), for more columns than rows or strongly correlated ones. */

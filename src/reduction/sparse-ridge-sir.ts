@@ -8,18 +8,16 @@ import { combine, dot, range } from "../math/vector.js";
 import { scaleColumns } from "../math/weighting.js";
 import { finishReduction, type Reduction, unitRows } from "./result.js";
 import { coordinates } from "./ridge/alternate.js";
+import { type Tuned, toPredictors, tuneRidge } from "./ridge/fit.js";
+import { type Knot, lassoPath } from "./ridge/lasso-path.js";
+import { mixRows } from "./ridge/mix.js";
 import {
   type RidgeChoices,
   type RidgeParameters,
   type RidgeProblem,
   readRidgeProblem,
   ridgeRules,
-  type Tuned,
-  toPredictors,
-  tuneRidge,
-} from "./ridge/fit.js";
-import { type Knot, lassoPath } from "./ridge/lasso-path.js";
-import { mixRows } from "./ridge/mix.js";
+} from "./ridge/problem.js";
 
 type Criterion = "aic" | "bic" | "ric";
 

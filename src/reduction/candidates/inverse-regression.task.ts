@@ -1,4 +1,6 @@
-import { refitTask } from "../draws.js";
-import { followRecipe } from "./recipe.js";
+import { refitTask, whitenedFitter } from "../draws.js";
+import { followRecipe, type Recipe } from "./recipe.js";
 
-export default /* @__PURE__ */ refitTask(followRecipe);
+export default /* @__PURE__ */ refitTask((recipe: Recipe) =>
+  whitenedFitter((sample) => followRecipe(sample, recipe)),
+);

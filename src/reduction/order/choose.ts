@@ -42,7 +42,7 @@ async function applyRule(evidence: Evidence, rule: OrderObject): Promise<OrderRe
   const eigenvalues = {
     strengths,
     n: sample.x.rows,
-    p: strengths.length,
+    p: sample.x.columns,
     most,
     slices: candidate.sliceSizes?.length,
   };
@@ -85,24 +85,33 @@ export interface Choice {
   order?: OrderReport;
 }
 
-/** Decomposes a candidate matrix and settles the dimension, by the caller's number or by a rule. */
-export async function chooseDimension(
+/** Settles the dimension, by the caller's number or by a rule. */
+export async function settleDimension(
+  problem: Problem,
+  found: Pick<Evidence, "sample" | "candidate" | "spectrum">,
+  run = problem.run,
+): Promise<Choice> {
+  const { method, seed, warnings } = problem;
+  const { sample, candidate, spectrum } = found;
+  const size = sample.x.columns;
+  const rank = Math.min(size, candidate.rank ?? size);
+  requireRank(problem, rank);
+  const rule = settleRule(problem, candidate.order);
+  if (!rule) return { spectrum, dimension: problem.dimension as number };
+  const most = Math.min(rank, rule.maxDimension ?? rank);
+  const order = await applyRule({ ...found, method, most, seed, run }, rule);
+  if (order.dimension === rank && rank < size) {
+    warnings.push(`The dimension may be above ${rank}, which is the most that ${method} can show here.`);
+  }
+  return { spectrum, dimension: problem.dimension ?? order.dimension, order };
+}
+
+/** Decomposes the candidate matrix of a whitened sample, and settles the dimension. */
+export function chooseDimension(
   problem: Problem,
   sample: Whitened,
   candidate: Candidate,
   run = problem.run,
 ): Promise<Choice> {
-  const { method, seed, warnings } = problem;
-  const size = candidate.matrix.rows;
-  const rank = Math.min(size, candidate.rank ?? size);
-  requireRank(problem, rank);
-  const spectrum = spectrumOf(candidate.matrix);
-  const rule = settleRule(problem, candidate.order);
-  if (!rule) return { spectrum, dimension: problem.dimension as number };
-  const most = Math.min(rank, rule.maxDimension ?? rank);
-  const order = await applyRule({ method, sample, candidate, spectrum, most, seed, run }, rule);
-  if (order.dimension === rank && rank < size) {
-    warnings.push(`The dimension may be above ${rank}, which is the most that ${method} can show here.`);
-  }
-  return { spectrum, dimension: problem.dimension ?? order.dimension, order };
+  return settleDimension(problem, { sample, candidate, spectrum: spectrumOf(candidate.matrix) }, run);
 }

@@ -3,7 +3,7 @@ import { multiply } from "../../math/algebra.js";
 import { type Dense, rowOf, transpose } from "../../math/dense.js";
 import { addInto, largestMagnitude, range, scaled, sum } from "../../math/vector.js";
 import { eachRefit } from "../candidate.js";
-import type { Refit } from "../draws.js";
+import type { Spectrum } from "../spectrum.js";
 import type { Evidence } from "./evidence.js";
 import { type Bootstrap, bestDimension, type Ladle, type OrderReport, type YeWeiss } from "./rule.js";
 
@@ -35,7 +35,7 @@ async function variability({ sample, candidate, spectrum, most, seed, run }: Evi
   const count = Math.min(most, spectrum.values.length - 1);
   const original = transpose(spectrum.vectors);
   const totals = new Float64Array(count + 1);
-  const visit = ({ vectors }: Refit) => {
+  const visit = ({ vectors }: Spectrum) => {
     const moved = leadingMinors(multiply(vectors, original), count).map((minor) => Math.max(0, 1 - minor));
     addInto(totals, 1, moved, 0, count);
   };

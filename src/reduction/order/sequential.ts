@@ -1,8 +1,9 @@
 // Tests of the dimensions 0, 1, … in turn, until one is not rejected.
 import { CovaryError } from "../../errors.js";
 import { multiply } from "../../math/algebra.js";
-import { transpose } from "../../math/dense.js";
+import { centreColumns, type Dense, transpose } from "../../math/dense.js";
 import { chiSquareUpperTail } from "../../math/gamma.js";
+import { rowSpan, weightedSum } from "../../math/matrices.js";
 import { effectiveDegrees, type PowerSums, weightedTail } from "../../math/weighted-chi-square.js";
 import { eachRefit, type Tester } from "../candidate.js";
 import { remainder } from "../spectrum.js";
@@ -50,6 +51,13 @@ export async function asymptoticOrder(evidence: Evidence, settings: Asymptotic):
   return { rule, ...(await testInTurn(prepare(spectrum, rule, run), most, rule)) };
 }
 
+/** The part of the centred x that its coordinates along these eigenvectors carry, on the scale of x. */
+function leadingPart(centred: Dense, vectors: Dense, sample: Evidence["sample"]): Dense {
+  if (!("root" in sample)) return multiply(multiply(centred, transpose(vectors)), vectors);
+  const directions = toPredictorScale(vectors, sample);
+  return multiply(multiply(centred, transpose(directions)), multiply(directions, sample.covariance));
+}
+
 /** Cook and Yin (2001): under dimension k, the rows of the other eigen-coordinates can be shuffled. */
 export async function permutationOrder(evidence: Evidence, settings: Permutation): Promise<OrderReport> {
   const { sample, candidate, spectrum, most, seed, run } = evidence;
@@ -58,26 +66,28 @@ export async function permutationOrder(evidence: Evidence, settings: Permutation
     const message = `${resamples} resamples can never reject at level ${level}.`;
     throw new CovaryError("invalid-option", `${message} Use at least ${Math.ceil(1 / level - 1)}.`);
   }
-  const x = multiply(sample.z, transpose(spectrum.vectors));
-  const restore = candidate.needsScale
-    ? multiply(toPredictorScale(spectrum.vectors, sample), sample.covariance)
-    : undefined;
+  const x = centreColumns(sample.x);
   const slack = 1e-10 * remainder(spectrum, 0, x.rows);
-  const test: Tester = async (kept) => {
-    const statistic = remainder(spectrum, kept, x.rows);
+  const test: Tester = async (dimension) => {
+    const statistic = remainder(spectrum, dimension, x.rows);
     const bar = statistic + (strict ? slack : -slack);
+    const kept = leadingPart(x, rowSpan(spectrum.vectors, 0, dimension), sample);
+    const rest = weightedSum([
+      [1, x],
+      [-1, kept],
+    ]);
     let reached = 0;
     await eachRefit(
       candidate.refitter,
-      { x, y: sample.y, seed, scheme: { kind: "permutation", kept, restore } },
+      { x: rest, y: sample.y, seed, scheme: { kind: "permutation", kept } },
       resamples,
       (refit) => {
-        reached += +(remainder(refit, kept, x.rows) >= bar);
+        reached += +(remainder(refit, dimension, x.rows) >= bar);
       },
-      run.part(kept / most, (kept + 1) / most),
+      run.part(dimension / most, (dimension + 1) / most),
     );
     return {
-      dimension: kept,
+      dimension,
       statistic,
       pValue: strict ? reached / resamples : (1 + reached) / (1 + resamples),
     };
