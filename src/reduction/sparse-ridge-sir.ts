@@ -6,11 +6,11 @@ import { columnOf, type Dense, rowOf } from "../math/dense.js";
 import { orthonormalRows } from "../math/matrices.js";
 import { combine, dot, range } from "../math/vector.js";
 import { scaleColumns } from "../math/weighting.js";
+import { coefficientsAt, KNOTS_EACH, type Knot, lassoPath } from "./lasso-path.js";
+import { mixRows } from "./mix.js";
 import { finishReduction, type Reduction, unitRows } from "./result.js";
 import { coordinates } from "./ridge/alternate.js";
 import { type Tuned, toPredictors, tuneRidge } from "./ridge/fit.js";
-import { type Knot, lassoPath } from "./ridge/lasso-path.js";
-import { mixRows } from "./ridge/mix.js";
 import {
   type RidgeChoices,
   type RidgeParameters,
@@ -73,10 +73,9 @@ async function shrinkagePath(setting: RidgeProblem, basis: Dense, maxCount: numb
   for (const knot of lassoPath(c, gramColumn, maxCount)) {
     knots.push(knot);
     await problem.run.pause(knot.active.length / maxCount);
-    if (knots.length < 20 * maxCount) continue;
-    problem.warnings.push(`The lasso path was cut short after ${knots.length} knots.`);
-    break;
   }
+  if (knots.length === KNOTS_EACH * maxCount)
+    problem.warnings.push(`The lasso path was cut short after ${knots.length} knots.`);
   return knots;
 }
 
@@ -90,16 +89,11 @@ function score({ active, bound, gain }: Knot, { data }: Dense) {
 
 /** α at a bound. The path is linear between its knots, and stays at the last. */
 function shrinkageAt(knots: Knot[], bound: number, p: number): Float64Array {
-  const dense = (knot?: Knot) => {
-    const alpha = new Float64Array(p);
-    for (const [k, index] of knot?.active.entries() ?? []) alpha[index] = (knot as Knot).values[k];
-    return alpha;
-  };
   const next = knots.findIndex((knot) => knot.bound >= bound);
-  if (next < 0) return dense(knots.at(-1));
+  if (next < 0) return coefficientsAt(knots.at(-1), p);
   const from = knots[next - 1]?.bound ?? 0;
   const share = (bound - from) / (knots[next].bound - from);
-  return combine(1 - share, dense(knots[next - 1]), share, dense(knots[next]));
+  return combine(1 - share, coefficientsAt(knots[next - 1], p), share, coefficientsAt(knots[next], p));
 }
 
 /** Sparse ridge SIR (Li and Yin 2008): ridge SIR that also selects columns, for all directions at once. */

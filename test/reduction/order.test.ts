@@ -2,6 +2,7 @@ import { determinant, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import * as covary from "../../src/index.js";
 import { Random } from "../../src/math/random.js";
+import { settingRules } from "../../src/reduction/order/rule.js";
 import * as oracle from "../oracle/reduction.js";
 import { expectAllClose, expectClose, expectRefusal, normalRows } from "../support/index.js";
 import { byName, field, twoDirections } from "./samples.js";
@@ -109,35 +110,50 @@ test("the forms of the BIC", async () => {
   );
 });
 
-describe("every rule runs with every kind of matrix", () => {
-  const wide = normalRows(5, 150, 3);
-  const monotone = wide.map(([first]) => Math.exp(first));
-  const even = wide.map(([first]) => first * first);
-  const gapped = wide.map((row, i) => (i % 9 === 0 ? [row[0], null, row[2]] : row));
-  const METHODS = [
-    ["sir", wide, monotone],
-    ["cume", wide, monotone],
-    ["osir", wide, monotone],
-    ["kernelSir", wide, monotone],
-    ["phd", wide, even],
-    ["kernelSave", wide, even],
-    ["simr", wide, even, { alpha: 0.5 }],
-    ["driSir", gapped, monotone],
-    ["expectileSdr", wide, even, { combine: "marginal", expectiles: [0.5], ridge: 0.01 }],
-  ];
+describe("every rule with every method", () => {
+  const rows = normalRows(5, 150, 3);
+  const monotone = rows.map(([first]) => Math.exp(first / 2));
+  const even = rows.map(([first]) => first * first);
+  const gapped = rows.map((row, i) => (i % 9 === 0 ? [row[0], null, row[2]] : row));
   const RULES = [
     { type: "permutation", resamples: 19, maxDimension: 1 },
     { type: "ladle", resamples: 10 },
+    { type: "ye-weiss", resamples: 10 },
     { type: "augmentation", draws: 4 },
     { type: "bic", form: "squares" },
     { type: "share", share: 0.6 },
   ];
-  test.each(METHODS)("%s finds the one direction", async (name, rows, response, options) => {
-    for (const order of RULES) {
-      const result = await byName[name](rows, response, { ...seeded, ...options, order });
-      expect(result.dimension, order.type).toBe(1);
-      expect(result.directions[0][0]).toBeGreaterThan(0.95);
+  // These two need a theory or a predictor of the method's own.
+  const OWNERS = {
+    asymptotic: ["sir", "save", "directionalRegression", "phd", "simr", "mdaCk"],
+    "cross-validation": ["opg", "mave"],
+  };
+  const each = (names, ...rest) => names.split(" ").map((name) => [name, ...rest]);
+  const METHODS = [
+    ...each("sir osir cume kernelSir iht directionalRegression ridgeSir sparseRidgeSir", rows, monotone),
+    ...each("opg mave lmopg ckm ckf ckq cke mdaCk ciseCk", rows, monotone),
+    ...each("save kernelSave phd", rows, even),
+    ...each("driSave driPhd", gapped, even),
+    ["driSir", gapped, monotone],
+    ["simr", rows, even, { alpha: 0.5 }],
+    ["expectileSdr", rows, even, { combine: "marginal", expectiles: [0.5], ridge: 0.01 }],
+  ];
+
+  test.each(METHODS)("%s finds the one direction", async (name, predictors, response, options) => {
+    const fit = (order) => byName[name](predictors, response, { ...seeded, ...options, order });
+    const own = Object.keys(OWNERS).filter((type) => OWNERS[type].includes(name));
+    for (const order of [...RULES, ...own.map((type) => ({ type }))]) {
+      const result = await fit(order);
+      expect(result.order).toMatchObject({ rule: order, dimension: 1 });
+      expect(result.directions[0][0], order.type).toBeGreaterThan(0.95);
     }
+    for (const type of Object.keys(OWNERS).filter((other) => !own.includes(other)))
+      await expectRefusal(fit(type), "invalid-option", /has no .*"permutation"/);
+  });
+
+  test("no rule is left out", () => {
+    const tried = [...RULES.map(({ type }) => type), ...Object.keys(OWNERS)];
+    expect(tried.sort()).toEqual(Object.keys(settingRules()).sort());
   });
 });
 

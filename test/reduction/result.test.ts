@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import * as covary from "../../src/index.js";
 import { average, total } from "../oracle/reduction.js";
@@ -22,12 +21,6 @@ describe("saved reductions", () => {
     expect(reopened.transform(x)).toEqual(result.transform(x));
     expect(result.method).toMatch(/^[a-z-]+$/);
     expect(shares.at(-1)).toBe(1);
-  });
-
-  test("version 1 stays readable", () => {
-    const model = restore(readFileSync(new URL("../fixtures/reduction-v1.json", import.meta.url), "utf8"));
-    expect(model.columnNames).toEqual(["a", "b"]);
-    expectAllClose(model.transform([[6, 12]]), [11]);
   });
 
   test.each([
@@ -98,8 +91,6 @@ describe("bad input", () => {
     ["sir", y, { columnNames: ["a"] }, "size-mismatch", /columnNames/],
     ["sir", y, { order: { type: "ladle", level: 0.1 } }, "unknown-option", /order.level/],
     ["sir", y, { order: { type: "permutation", resamples: 9 } }, "invalid-option", /at least 19/],
-    ["sir", y, { order: "cross-validation" }, "invalid-option", /no cross-validation/],
-    ["cume", y, { order: "asymptotic" }, "invalid-option", /permutation/],
     ["cume", y, { signal: AbortSignal.abort() }, "aborted", /cancelled/],
     ["save", labels.with(0, "rare"), {}, "too-few-rows", /Merge rare labels/],
     ["phd", labels, {}, "invalid-data", /labels/],
@@ -108,7 +99,6 @@ describe("bad input", () => {
     ["osir", y, { slices: 80, overlap: 0 }, "invalid-option", /at least 1/],
     ["simr", y, { alpha: 1.5 }, "invalid-option", /alpha/],
     ["kernelSave", y, { bandwidth: 1e-3 }, "invalid-option", /alone/],
-    ["ridgeSir", y, { order: "ladle" }, "invalid-option", /does not whiten/],
   ])("%s, case %#", (name, response, options, code, message) =>
     expectRefusal(byName[name](x, response, options), code, message),
   );

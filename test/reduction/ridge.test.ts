@@ -1,10 +1,12 @@
-import { inverse, Matrix, solve } from "ml-matrix";
+import { determinant, inverse, Matrix, solve } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { ridgeSir, selectionRates, sir, sparseRidgeSir, subspaceDistance } from "../../src/index.js";
-import { lassoPath } from "../../src/reduction/ridge/lasso-path.js";
+import { fromMatrix } from "../../src/math/algebra.js";
+import { Random } from "../../src/math/random.js";
+import { lassoAt, lassoPath } from "../../src/reduction/lasso-path.js";
 import * as oracle from "../oracle/reduction.js";
 import { expectAllClose, expectClose, expectRefusal, normalRows, normals } from "../support/index.js";
-import { twoDirections } from "./samples.js";
+import { field, twoDirections } from "./samples.js";
 
 describe.each([
   ["more rows than columns", 40, 6],
@@ -58,6 +60,26 @@ describe.each([
     expect(result.details.selected).toEqual(alpha.flatMap((value, j) => (value === 0 ? [] : [j])));
     expect(await subspaceDistance(result, Matrix.diag(alpha).mmul(A).transpose())).toBeLessThan(1e-8);
   });
+
+  test("the first knot's criteria follow from its squares", async () => {
+    const { A } = twoRounds(leading.subMatrixColumn([0]));
+    const F = A.mmul(solve(covariance.mmul(A), M));
+    const [{ bound, count, ...scores }] = (await sparseRidgeSir(x, y, { ...options, dimension: 1 })).details
+      .path;
+    const design = Array.from({ length: p }, (_, j) => covariance.getColumnVector(j).mmul(F.getRowVector(j)));
+    const first = design.reduce((a, b) => (Math.abs(b.dot(M)) > Math.abs(a.dot(M)) ? b : a));
+    const G = Matrix.sub(M, Matrix.mul(first, bound * Math.sign(first.dot(M)))).norm() ** 2;
+    const N = 4 * p;
+    expect(count).toBe(1);
+    expectAllClose(
+      [scores.aic, scores.bic, scores.ric],
+      [
+        N * Math.log(G / N) + 2,
+        N * Math.log(G / N) + Math.log(N),
+        (N - 1) * Math.log(G / (N - 1)) + Math.log(N) - 1 + 4 / (N - 3),
+      ],
+    );
+  });
 });
 
 test("every knot of the lasso path is optimal, through drops", () => {
@@ -79,6 +101,93 @@ test("every knot of the lasso path is optimal, through drops", () => {
     expectClose(gain, response.norm() ** 2 - residual.norm() ** 2);
   }
   expectClose(knots.at(-1).gain, response.norm() ** 2);
+});
+
+test("a penalty stops the lasso path where the optimality conditions hold", () => {
+  const design = new Matrix(normalRows(7, 14, 12).map((row) => row.map((value) => value + row[0])));
+  const [gram, c] = [design.transpose().mmul(design), normals(8, 12)];
+  for (const penalty of [20, 2, 0.5, 0.1, 0.02, 0]) {
+    const beta = Array.from(lassoAt(fromMatrix(gram), Float64Array.from(c), penalty, 12));
+    for (const [j, value] of beta.entries()) {
+      const slope = 2 * (c[j] - gram.getRowVector(j).dot(beta));
+      expect(
+        value === 0 ? Math.abs(slope) - penalty : Math.abs(slope - penalty * Math.sign(value)),
+      ).toBeLessThan(1e-9);
+    }
+  }
+});
+
+describe("the order rules equal their definitions on the whole p×p matrix", () => {
+  const [n, p] = [24, 30];
+  const { x, y } = twoDirections(3, n, p);
+  const labels = oracle.equalSlices(y, 4);
+  const spectrumOf = (rows, slices = labels) =>
+    oracle.eigen(oracle.outer(oracle.ridgeMoments(rows, slices).M));
+  const { values, vectors } = spectrumOf(x);
+  const run = (order) => ridgeSir(x, labels.map(String), { order, seed: 7, threads: 1 });
+  const criteria = async (order) => (await run(order)).order.curve.map(({ criterion }) => criterion);
+
+  test("the BIC", async () => {
+    const beyond = (k) => oracle.total(values.slice(k).map((value) => Math.log(1 + value) - value));
+    const penalty = (k) => (((4 * Math.log(n)) / n) * k * (2 * p - k + 1)) / 2;
+    expectAllClose(
+      await criteria("bic"),
+      [0, 1, 2, 3].map((k) => (n / 2) * beyond(k) - penalty(k)),
+    );
+  });
+
+  test("the ladle", async () => {
+    const random = new Random(7, "bootstrap", 0);
+    const rows = y.map(() => random.below(n));
+    const drawn = spectrumOf(
+      rows.map((i) => x[i]),
+      rows.map((i) => labels[i]),
+    );
+    const overlap = vectors.transpose().mmul(drawn.vectors);
+    const moved = (k) => 1 - Math.abs(determinant(overlap.subMatrix(0, k - 1, 0, k - 1)));
+    expectAllClose(
+      await criteria({ type: "ladle", resamples: 1 }),
+      [1, 2, 3].map((k) => moved(k) + values[k] / oracle.total(values)),
+    );
+  });
+
+  test("augmentation", async () => {
+    const random = new Random(7, "augmentation", 0);
+    const spreads = new Matrix(x).standardDeviation("column", { unbiased: false });
+    const wider = spectrumOf(x.map((row) => [...row.map((value, c) => value / spreads[c]), random.normal()]));
+    const leaning = wider.vectors.getRow(p).map((entry) => entry * entry);
+    const next = (k) => wider.values[k] / (1 + oracle.total(wider.values.slice(0, k + 1)));
+    expectAllClose(
+      await criteria({ type: "augmentation", noiseColumns: 1, draws: 1 }),
+      [0, 1, 2, 3].map((k) => oracle.total(leaning.slice(0, k)) + next(k)),
+    );
+  });
+
+  test("the permutation test", async () => {
+    const w = new Matrix(x).mmul(vectors).to2DArray();
+    const pValue = (k) => {
+      const draws = Array.from({ length: 19 }, (_, b) => {
+        const order = new Random(7, "permutation", b).permutation(n);
+        const shuffled = w.map((row, i) => [...row.slice(0, k), ...w[order[i]].slice(k)]);
+        return oracle.total(spectrumOf(shuffled).values.slice(k));
+      });
+      return (1 + draws.filter((draw) => draw >= oracle.total(values.slice(k))).length) / 20;
+    };
+    const result = await run({ type: "permutation", resamples: 19, exhaustive: true, maxDimension: 2 });
+    expect(field(result, "pValue")).toEqual([0, 1].map(pValue));
+  });
+});
+
+test("resampling rules take thousands of columns and a censored y, within a small memory limit", async () => {
+  const index = normals(6, 40);
+  const wide = normalRows(7, 40, 2000).map((row, i) => row.map((value, c) => value + (c % 2) * index[i]));
+  const options = { event: index.map((_, i) => i % 3 > 0), slices: 6, memoryLimit: 8e6, seed: 1, threads: 1 };
+  for (const order of [
+    { type: "permutation", resamples: 19 },
+    { type: "ladle", resamples: 10 },
+    { type: "augmentation", draws: 2 },
+  ])
+    expect((await ridgeSir(wide, index, { ...options, order })).dimension, order.type).toBe(1);
 });
 
 describe("ridge SIR", () => {

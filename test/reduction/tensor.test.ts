@@ -19,7 +19,6 @@ import {
   topup,
 } from "../../src/index.js";
 import { fromRows, symmetricEigen } from "../../src/math/algebra.js";
-import { lassoPath } from "../../src/math/lasso-path.js";
 import { multipliers } from "../../src/resampling/multipliers.js";
 import {
   centred,
@@ -190,20 +189,6 @@ describe("tmddm", () => {
     for (const [k, value] of directions.flat(2).entries())
       expect(Math.abs(value - printed[k])).toBeLessThan(0.03);
     expectAllClose(eigenvalues[1], [694653.165, 22629.289], 1e-8);
-  });
-
-  test("the lasso path meets the optimality conditions", () => {
-    const design = normalRows(7, 14, 12).map((row) => row.map((value) => value + row[0]));
-    const [gram, c] = [multiply(transposed(design), design), normalRows(8, 1, 12)[0]];
-    for (const penalty of [2, 0.5, 0.1, 0.02, 0]) {
-      const beta = Array.from(lassoPath(fromRows(gram), Float64Array.from(c), penalty, 12));
-      for (const [j, value] of beta.entries()) {
-        const slope = 2 * (c[j] - inner(gram[j], beta));
-        expect(
-          value === 0 ? Math.abs(slope) - penalty : Math.abs(slope - penalty * Math.sign(value)),
-        ).toBeLessThan(1e-9);
-      }
-    }
   });
 
   test("the sparse form finds the support, and with no limit spans the dense directions", async () => {

@@ -6,9 +6,9 @@ import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { crossProduct, identity, multiply, singularValues } from "../../math/algebra.js";
 import { type Dense, rowOf, zeros } from "../../math/dense.js";
-import { lassoPath } from "../../math/lasso-path.js";
 import { orthonormalRows, times, weightedSum } from "../../math/matrices.js";
 import { combine, dot, largestMagnitude, range, scaled, sum } from "../../math/vector.js";
+import { lassoAt } from "../lasso-path.js";
 import { checkPerMode, multiplyModes, orientRows } from "./modes.js";
 import { readResponse } from "./response.js";
 import { finishTensorReduction, type TensorReduction } from "./result.js";
@@ -58,7 +58,7 @@ async function sparseDirections(
   for (let round = 0; round < MOST_ROUNDS && start.rows > 0; round++) {
     const [targets, next] = [multiply(alpha, matrix), zeros(start.rows, start.columns)];
     for (let l = 0; l < start.rows; l++) {
-      const found = lassoPath(gram, rowOf(targets, l), penalty, most);
+      const found = lassoAt(gram, rowOf(targets, l), penalty, most);
       if (!(largestMagnitude(found) > 0)) {
         const advice =
           penalty > 0 ? `Lower penalties[${mode}].` : "Lower its dimension, or allow more non-zeros.";
