@@ -6,15 +6,18 @@ import {
   ckf,
   ckm,
   ckq,
+  ckt,
   lmopg,
+  localModalRegression,
   mave,
   mdaCk,
   opg,
   restoreReduction,
   see,
+  sufficientScreen,
 } from "../../src/index.js";
 import { project, spanGap, times } from "../oracle/smoothing.js";
-import { expectRefusal, hasWebGpu, normalRows, normals } from "../support/index.js";
+import { expectAllClose, expectRefusal, hasWebGpu, normalRows, normals } from "../support/index.js";
 
 const n = 90;
 const x = normalRows(1, n, 4);
@@ -34,6 +37,52 @@ const METHODS = [
   ["mdaCk", mdaCk, { dimension: 2 }],
 ];
 
+/** Runs a call on both devices, and requires that no step was handed to the CPU. */
+async function onBothDevices(method, options, data = [x, y]) {
+  const cpu = await method(...data, { ...options, seed: 1, device: "cpu" });
+  const gpu = await method(...data, { ...options, seed: 1, device: "webgpu" });
+  expect(gpu.run.device).toBe("webgpu");
+  expect(gpu.run.notes.join()).not.toMatch(/on the CPU/);
+  return [cpu, gpu];
+}
+
+describe.skipIf(!hasWebGpu)("on WebGPU", () => {
+  const given = {
+    workingBasis: [
+      [1, 0, 0, 0],
+      [0, 1, 0, 0],
+    ],
+  };
+
+  test.each([
+    ...METHODS,
+    [
+      "mave with its dimension cross-validated",
+      mave,
+      { order: { type: "cross-validation", maxDimension: 2 }, maxIterations: 3 },
+    ],
+    ["lmopg with a narrow residual", lmopg, { dimension: 1, bandwidthX: 3, bandwidthY: 0.3 }],
+    ["ckq with a light ridge", ckq, { dimension: 1, ...given, level: 0.8, ridge: 1e-4 }],
+    ["ckt", ckt, { dimension: 1, ...given, fitter: (_, values) => values }],
+    ["ciseCk", ciseCk, { dimension: 2 }],
+  ])("%s finds the CPU's subspace", async (_, method, options) => {
+    const [cpu, gpu] = await onBothDevices(method, options);
+    expect(spanGap(gpu.directions, cpu.directions)).toBeLessThan(1e-3);
+  });
+
+  test("modes at new points are the CPU's", async () => {
+    const [cpu, gpu] = await onBothDevices(localModalRegression, { at: normalRows(4, 5, 4) });
+    expectAllClose(gpu.gradients, cpu.gradients, 1e-3);
+  });
+
+  test.each(["svs1", "svs2"])("%s keeps the CPU's columns", async (method) => {
+    const wide = normalRows(5, n, 20).map((row, i) => [...x[i], ...row]);
+    const [cpu, gpu] = await onBothDevices(sufficientScreen, { method, count: 20 }, [wide, y]);
+    expect(gpu.selected).toEqual(cpu.selected);
+    expectAllClose(gpu.secondScores, cpu.secondScores, 1e-5);
+  });
+});
+
 describe.each(METHODS)("%s", (name, method, own) => {
   const options = { ...own, seed: 1, device: "cpu" };
   const fitted = method(x, y, options);
@@ -48,12 +97,6 @@ describe.each(METHODS)("%s", (name, method, own) => {
       options,
     );
     expect(spanGap(project(result.directions, map), (await fitted).directions)).toBeLessThan(1e-6);
-  });
-
-  test.skipIf(!hasWebGpu)("finds the same subspace on WebGPU", async () => {
-    const result = await method(x, y, { ...options, device: "webgpu" });
-    expect(result.run.device).toBe("webgpu");
-    expect(spanGap(result.directions, (await fitted).directions)).toBeLessThan(1e-3);
   });
 
   test("opens whole after saving", async () => {

@@ -197,22 +197,17 @@ function levelFitter(kind: AsymmetricLoss["kind"]): Fitter<LevelChoices, LevelRe
     const [columns, ridges]: [Dense[], number[]] = [[], []];
     for (const each of levels) {
       const loss = { kind, level: each };
-      const heldOutLoss = async (penalty: number, { kept, held }: Fold) => {
+      const part = run.part(ridges.length / levels.length, (ridges.length + 1) / levels.length);
+      const heldOutLoss = async (penalty: number, { kept, held }: Fold, within: Run) => {
         const [known, wanted] = [kept, held].map((rows) => takeRows(asColumn(values), rows).data);
-        const { coefficients } = await fitAsymmetric(
-          takeRows(features, kept),
-          known,
-          loss,
-          penalty,
-          run.aside(),
-        );
+        const { coefficients } = await fitAsymmetric(takeRows(features, kept), known, loss, penalty, within);
         return asymmetricLoss(loss, wanted, predict(takeRows(features, held), coefficients));
       };
-      const chosen = await crossValidated(choices, drawFolds(x.rows, seed), heldOutLoss, run);
-      const { fitted, converged } = await fitAsymmetric(features, values, loss, chosen, run.aside());
+      const chosen = await crossValidated(choices, drawFolds(x.rows, seed), heldOutLoss, part.part(0, 0.9));
+      const { fitted, converged } = await fitAsymmetric(features, values, loss, chosen, part.part(0.9, 1));
       if (!converged) warnings.push(`The fit of the ${each} ${kind} had not converged.`);
       columns.push(asColumn(scaled(fitted, unit)));
-      await run.pause(ridges.push(chosen) / levels.length);
+      ridges.push(chosen);
     }
     return { fitted: joinColumns(columns), report: { levels, ridges } };
   };

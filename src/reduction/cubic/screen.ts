@@ -3,7 +3,7 @@ import { integer, listOf, oneOf, readOptions } from "../../data/options.js";
 import type { Points, Sample } from "../../data/sample.js";
 import { text } from "../../data/stored-rules.js";
 import { plural } from "../../data/wording.js";
-import { complementCorrelations } from "../../engine/complement.js";
+import { complementCorrelations } from "../../engine/complement/correlations.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";

@@ -1,6 +1,6 @@
 // What SEE needs of each functional: a proxy response, and the residuals and weights of its efficient score.
-import { anchoredQuantiles } from "../../engine/anchored-product.js";
-import { inBandwidths, localMeans } from "../../engine/local-moments.js";
+import { localQuantiles } from "../../engine/local/quantiles.js";
+import { inBandwidths } from "../../engine/local/weights.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { toRows } from "../../math/algebra.js";
@@ -9,7 +9,7 @@ import { asColumn } from "../../math/matrices.js";
 import { sortWithOrder } from "../../math/sort.js";
 import { combine, mean } from "../../math/vector.js";
 import { checkedValues, standardColumns, transformedResponse } from "../local/responses.js";
-import { bandwidthFor, kernelAverage, neighbourhoods, ones, smoothLinear } from "../local/smoother.js";
+import { bandwidthFor, kernelAverage, logTotals, neighbourhoods, smoothLinear } from "../local/smoother.js";
 import { squaredError } from "../local/validation.js";
 import { WORKING_RIDGE } from "../local/working.js";
 import type { CustomFunctional, Functional } from "./functional.js";
@@ -78,14 +78,10 @@ async function conditionalDensity({ x, y, factor, run }: Setting, at: Float64Arr
   const bandwidth = bandwidthFor(asColumn(y), factor);
   const { points } = neighbourhoods(x, factor);
   const beside = (values: Float64Array) => joinColumns([points, inBandwidths(asColumn(values), bandwidth)]);
-  const marginal = await localMeans({ points }, ones(x.rows), run);
-  const { means, logScales } = await localMeans(
-    { points: beside(y), anchors: beside(at) },
-    ones(x.rows),
-    run,
-  );
+  const marginal = await logTotals({ points }, run);
+  const joint = await logTotals({ points: beside(y), anchors: beside(at) }, run);
   const unit = bandwidth * Math.sqrt(2 * Math.PI);
-  return means.data.map((total, i) => (total * Math.exp(logScales[i])) / (marginal.means.data[i] * unit));
+  return joint.map((logTotal, i) => Math.exp(logTotal - marginal[i]) / unit);
 }
 
 /** Σ r·(τ − 1{r < 0}) over the residuals r. */
@@ -101,7 +97,7 @@ function quantileTarget(response: Dense, level: number): Target {
   }
   const quantileAt = async ({ x, y, factor, run }: Setting, places = x) => {
     const { sorted, order } = sortWithOrder(y);
-    const found = await anchoredQuantiles(neighbourhoods(takeRows(x, order), factor, places), level, run);
+    const found = await localQuantiles(neighbourhoods(takeRows(x, order), factor, places), level, run);
     return Float64Array.from(found, (position) => sorted[position]);
   };
   return {

@@ -1,5 +1,5 @@
 // OPG and MAVE (Xia, Tong, Li and Zhu 2002; Xia 2007): the bandwidths, the rounds and when to stop.
-import { inBandwidths } from "../../engine/local-moments.js";
+import { inBandwidths } from "../../engine/local/weights.js";
 import type { Run } from "../../engine/run.js";
 import { multiply, symmetricEigen } from "../../math/algebra.js";
 import { type Dense, transpose } from "../../math/dense.js";

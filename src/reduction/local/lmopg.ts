@@ -104,7 +104,7 @@ async function fitWithWarnings(
   const { z, y, shrink } = standardised(sample);
   const anchors = places ? times(shrink, multiply(centreColumns(places, sample.mean), sample.root)) : z;
   const fit = await fitModes(z, y, anchors, settings, run.part(0, 0.95));
-  warnings.push(...thinNeighbourhoods(fit.start, "bandwidthX"));
+  warnings.push(...thinNeighbourhoods(fit.start, "bandwidthX", places ? 0 : 1));
   const support = await modalSupport(z, y, anchors, fit, settings, run.part(0.95, 1));
   const size = median(support.sizes);
   if (size < z.columns + 1) {

@@ -1,17 +1,11 @@
 // Local linear modal regression by EM (Li, Ding and Gao, "A local modal outer-product-gradient estimator").
-import {
-  inBandwidths,
-  type LocalFits,
-  localLinear,
-  localMeans,
-  type Neighbourhoods,
-  planeValues,
-} from "../../engine/local-moments.js";
+import { type LocalFits, localLinear, planeValues } from "../../engine/local/linear.js";
+import { inBandwidths, type Neighbourhoods } from "../../engine/local/weights.js";
 import type { Run } from "../../engine/run.js";
-import { columnOf, type Dense, joinColumns, rowOf, takeRows, zeros } from "../../math/dense.js";
+import { type Dense, joinColumns, rowOf, takeRows, zeros } from "../../math/dense.js";
 import { times } from "../../math/matrices.js";
 import { dot, range } from "../../math/vector.js";
-import { ones } from "./smoother.js";
+import { logTotals, ones } from "./smoother.js";
 
 export interface ModalSettings {
   /** For whitened predictors, and for the residuals of a standardised response. */
@@ -97,18 +91,17 @@ export async function modalSupport(
   settings: ModalSettings,
   run: Run,
 ) {
-  const totalsAt = async (narrowing: number) => {
+  const logTotalsAt = (narrowing: number) => {
     const [bandwidthX, bandwidthY] = [settings.bandwidthX / narrowing, settings.bandwidthY / narrowing];
     const around = modalWeights(z, y, anchors, { ...settings, bandwidthX, bandwidthY })(
       fit,
       range(anchors.rows),
     );
-    const { means, logScales } = await localMeans(around, ones(z.rows), run);
-    return { totals: columnOf(means, 0), logScales };
+    return logTotals(around, run);
   };
-  const [{ totals, logScales }, squares] = [await totalsAt(1), await totalsAt(Math.SQRT2)];
+  const [logSums, logSquares] = [await logTotalsAt(1), await logTotalsAt(Math.SQRT2)];
   return {
-    objectives: totals.map((total, j) => (total * Math.exp(logScales[j])) / z.rows),
-    sizes: totals.map((total, j) => total ** 2 / squares.totals[j]),
+    objectives: logSums.map((logTotal) => Math.exp(logTotal) / z.rows),
+    sizes: logSums.map((logTotal, j) => Math.exp(2 * logTotal - logSquares[j])),
   };
 }

@@ -1,5 +1,7 @@
 // One round of OPG and one of MAVE. A basis has orthonormal rows on the z scale.
-import { type LocalFits, localLinear, neighbourSums, planeValues } from "../../engine/local-moments.js";
+import { type LocalFits, localLinear, planeValues } from "../../engine/local/linear.js";
+import { localMoments } from "../../engine/local/moments.js";
+import { monomialsOf } from "../../engine/local/monomials.js";
 import { matrixProduct, transposed } from "../../engine/matrix-product.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
@@ -82,17 +84,19 @@ function normalTerms(
   const terms = zeros(z.rows, pairs * p + d);
   const [out, zs, means, got] = [terms.data, z.data, fits.extras.data, received.data];
   for (let i = 0, next = 0; i < z.rows; i++) {
-    const row = i * sent.columns;
+    const row = i * received.columns + 1;
+    const total = fits.totals[i];
     for (let pair = 0; pair < pairs; pair++) {
-      const own = sent.data[row + pair] * fits.totals[i];
-      for (let c = i * p; c < (i + 1) * p; c++)
-        out[next++] = (got[row + pair] + own) * zs[c] - 2 * own * means[c];
+      const own = total * sent.data[i * sent.columns + pair];
+      const both = total * got[row + pair] + own;
+      for (let c = i * p; c < (i + 1) * p; c++) out[next++] = both * zs[c] - 2 * own * means[c];
     }
     for (let r = 0; r < d; r++) {
-      let side = -got[row + pairs + r];
+      let side = -total * got[row + pairs + r];
       for (let l = 0, at = i * m; l < m; l++, at++) {
         const shortfall = fits.levels.data[at] - values.data[at];
-        side += y.data[at] * got[row + pairs + d + l * d + r] - fits.slopes.data[at * d + r] * shortfall;
+        side +=
+          y.data[at] * total * got[row + pairs + d + l * d + r] - fits.slopes.data[at * d + r] * shortfall;
       }
       out[next++] = side;
     }
@@ -142,7 +146,7 @@ export async function varianceRound(
   const fits = await localLinear({ points }, { x, y, ridge, extra: z }, run.part(0, 0.6));
   const values = planeValues(fits, x);
   const sent = messages(fits, values);
-  const received = await neighbourSums(points, sent, run.part(0.6, 1));
+  const { means: received } = await localMoments({ points }, monomialsOf([sent]), run.part(0.6, 1));
   const sums = await matrixProduct(
     transposed(z),
     normalTerms(data, fits, values, sent, received),

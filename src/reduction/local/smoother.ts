@@ -1,21 +1,17 @@
 // Kernel averages and local linear values, and the warnings that thin neighbourhoods call for.
 
 import { numberRule } from "../../data/options.js";
-import {
-  inBandwidths,
-  type LocalFits,
-  localLinear,
-  localMeans,
-  type Neighbourhoods,
-  planeValues,
-} from "../../engine/local-moments.js";
+import { type LocalFits, localLinear, planeValues } from "../../engine/local/linear.js";
+import { localMoments, type Weighing } from "../../engine/local/moments.js";
+import { monomialsOf } from "../../engine/local/monomials.js";
+import { inBandwidths, type Neighbourhoods } from "../../engine/local/weights.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
-import { type Dense, joinColumns, takeColumns } from "../../math/dense.js";
+import { type Dense, takeColumns, zeros } from "../../math/dense.js";
 import { asColumn } from "../../math/matrices.js";
 import { range, sum } from "../../math/vector.js";
 
-/** An anchor's own weight is 1. Its neighbourhood is empty if all the others add less than this. */
+/** A neighbourhood is empty if its weights, but for the anchor's own, add up to less than this. */
 const EMPTY = 1e-6;
 
 /** Bandwidths apply to standardised data, where a smaller one leaves every row alone. */
@@ -42,9 +38,14 @@ export function neighbourhoods(
 export const ones = (rows: number): Dense => asColumn(new Float64Array(rows).fill(1));
 
 /** The Nadaraya–Watson fit of each column. */
-export async function kernelAverage(around: Neighbourhoods, values: Dense, run: Run): Promise<Dense> {
-  const { means } = await localMeans(around, joinColumns([ones(values.rows), values]), run);
+export async function kernelAverage(around: Weighing, values: Dense, run: Run): Promise<Dense> {
+  const { means } = await localMoments(around, monomialsOf([values]), run);
   return takeColumns(means, range(means.columns).subarray(1));
+}
+
+/** The logarithm of each anchor's total weight. */
+export async function logTotals(around: Neighbourhoods, run: Run): Promise<Float64Array> {
+  return (await localMoments(around, monomialsOf([zeros(around.points.rows, 0)]), run)).logTotals;
 }
 
 export interface Smoothing {
@@ -69,9 +70,10 @@ export async function smoothLinear(
 export function thinNeighbourhoods(
   { totals, singular }: Pick<LocalFits, "totals" | "singular">,
   option: string,
+  ownWeight = 1,
 ): string[] {
-  const empty = totals.filter((total) => total - 1 < EMPTY).length;
-  const loose = sum(singular.filter((_, j) => totals[j] - 1 >= EMPTY));
+  const empty = totals.filter((total) => total - ownWeight < EMPTY).length;
+  const loose = sum(singular.filter((_, j) => totals[j] - ownWeight >= EMPTY));
   const share = (count: number) => `${count} of the ${totals.length}`;
   if (empty > totals.length / 2) {
     throw new CovaryError("singular", `The neighbourhood is empty at ${share(empty)} rows. Raise ${option}.`);

@@ -25,7 +25,7 @@ export async function leaveOneOutError(x: Dense, y: Dense, run: Run): Promise<nu
   if (x.columns === 0) return (n * dot(y.data, y.data)) / (n - 1) ** 2;
   let least = Number.POSITIVE_INFINITY;
   for (const [k, factor] of [0.5, 0.75, 1, 1.5].entries()) {
-    const around = { ...neighbourhoods(x, factor), skip: range(n) };
+    const around = { ...neighbourhoods(x, factor), leaveOut: true };
     const fitted = await kernelAverage(around, y, run.part(k / 4, (k + 1) / 4));
     least = Math.min(least, squaredError(fitted.data, y.data) / n);
   }

@@ -1,52 +1,9 @@
-// Local moments: kernel-weighted means around each anchor, and the local linear fits that they give.
-import { pairMatrix } from "../kernels/pair-matrix.js";
-import { type Dense, rowOf, takeRows, zeros } from "../math/dense.js";
-import { range, scaled } from "../math/vector.js";
-import { type AnchoredWeights, anchoredProduct } from "./anchored-product.js";
-import { kernelProduct } from "./product.js";
-import type { Run } from "./run.js";
-import { shortcutWanted } from "./shortcuts/choice.js";
-import { gridProduct, planGrid } from "./shortcuts/grid.js";
-
-/** Gaussian weights on `points`, around each point itself unless there are other `anchors`. */
-export type Neighbourhoods = Omit<AnchoredWeights, "anchors"> & { anchors?: Dense };
-
-/** Coordinates in units of the bandwidth, as `Neighbourhoods` takes them. */
-export function inBandwidths({ data, rows, columns }: Dense, bandwidth: number): Dense {
-  return { data: scaled(data, 1 / bandwidth), rows, columns };
-}
-
-/** The weights, which are symmetric when every point is an anchor, times v. */
-export async function neighbourSums(points: Dense, v: Dense, run: Run): Promise<Dense> {
-  const grid = planGrid(points, v.columns, run);
-  if (!shortcutWanted(grid && "low-rank", run) || !grid)
-    return kernelProduct(pairMatrix(points, { profile: "gaussian", gain: 0.5 }), v, run);
-  const product = await gridProduct(grid, v, run);
-  run.record("cpu", "low-rank");
-  return product;
-}
-
-export interface LocalMeans {
-  /** One row an anchor. Column 0, which stands for a leading column of ones, holds the total weight instead. */
-  means: Dense;
-  /** The logarithm of the factor that each anchor's weights were divided by. */
-  logScales: Float64Array;
-}
-
-/** The weighted means of v's columns around each anchor. The first column of v must be all ones. */
-export async function localMeans(around: Neighbourhoods, v: Dense, run: Run): Promise<LocalMeans> {
-  const { points, anchors = points, residual, skip } = around;
-  const { product, logScales } =
-    anchors === points && !residual && !skip
-      ? { product: await neighbourSums(points, v, run), logScales: new Float64Array(points.rows) }
-      : await anchoredProduct({ ...around, anchors }, v, run);
-  const { data, columns } = product;
-  for (let start = 0; start < data.length; start += columns) {
-    const share = 1 / data[start];
-    for (let c = 1; c < columns; c++) data[start + c] *= share;
-  }
-  return { means: product, logScales };
-}
+// Local linear fits: a weighted least-squares plane around every anchor, from the local means of the monomials.
+import { type Dense, rowOf, zeros } from "../../math/dense.js";
+import type { Run } from "../run.js";
+import { localMoments } from "./moments.js";
+import { type Monomials, monomialsOf } from "./monomials.js";
+import { type Neighbourhoods, narrowed } from "./weights.js";
 
 /** Responses y to be regressed on x around each anchor. Both should be centred, or the moments lose digits. */
 export interface LocalDesign {
@@ -59,7 +16,7 @@ export interface LocalDesign {
 }
 
 export interface LocalFits {
-  /** Each anchor's total weight, on the scale where its largest is 1. */
+  /** Each anchor's total weight. */
   totals: Float64Array;
   /** The local means of x and y, through which each plane passes, and those of the extra columns. */
   centres: Dense;
@@ -77,22 +34,12 @@ export interface LocalFits {
 const [SINGLE_FLOOR, DOUBLE_FLOOR] = [4e-3, 1e-14];
 
 /** Each row's 1, x, y, extra columns, lower triangle of xxᵀ, and yxᵀ. */
-function monomials({ x, y, extra }: LocalDesign, run: Run): Dense {
-  const [p, m, e] = [x.columns, y.columns, extra?.columns ?? 0];
-  const width = 1 + p + m + e + (p * (p + 1)) / 2 + m * p;
-  run.requireMemory(16 * x.rows * width, `Local linear fitting on ${p} columns`);
-  const v = zeros(x.rows, width);
-  const [out, xs, ys, es] = [v.data, x.data, y.data, extra?.data ?? x.data];
-  for (let i = 0, next = 0; i < x.rows; i++) {
-    const row = i * p;
-    out[next++] = 1;
-    for (let a = 0; a < p; a++) out[next++] = xs[row + a];
-    for (let l = 0; l < m; l++) out[next++] = ys[i * m + l];
-    for (let c = 0; c < e; c++) out[next++] = es[i * e + c];
-    for (let a = 0; a < p; a++) for (let b = 0; b <= a; b++) out[next++] = xs[row + a] * xs[row + b];
-    for (let l = 0; l < m; l++) for (let a = 0; a < p; a++) out[next++] = ys[i * m + l] * xs[row + a];
-  }
-  return v;
+function planeMonomials({ x, y, extra }: LocalDesign): Monomials {
+  const p = x.columns;
+  const pairs: [number, number][] = [];
+  for (let a = 0; a < p; a++) for (let b = 0; b <= a; b++) pairs.push([a, b]);
+  for (let l = 0; l < y.columns; l++) for (let a = 0; a < p; a++) pairs.push([p + l, a]);
+  return monomialsOf(extra ? [x, y, extra] : [x, y], pairs);
 }
 
 /**
@@ -110,8 +57,7 @@ function solveAnchor(
   const p = centres.columns;
   const m = levels.columns;
   const slopes = fits.slopes.data;
-  let next = 0;
-  fits.totals[j] = moments[next++];
+  let next = 1;
   for (let a = 0; a < p; a++) centres.data[j * p + a] = moments[next++];
   for (let l = 0; l < m; l++) levels.data[j * m + l] = moments[next++];
   for (let c = 0; c < extras.columns; c++) extras.data[j * extras.columns + c] = moments[next++];
@@ -148,31 +94,14 @@ function solveAnchor(
   return kept;
 }
 
-/** The neighbourhoods of only some of the anchors. */
-function narrowed(
-  { points, anchors = points, residual, skip }: Neighbourhoods,
-  some: Int32Array,
-): Neighbourhoods {
-  return {
-    points,
-    anchors: takeRows(anchors, some),
-    residual: residual && { ...residual, coefficients: takeRows(residual.coefficients, some) },
-    skip: skip && some.map((j) => skip[j]),
-  };
-}
-
-/**
- * A weighted least-squares plane around every anchor, from one product of the weights with the monomials.
- * Where that ran in singles, anchors whose covariance cancels too far are done again in doubles.
- */
+/** Where the moments came in singles, anchors whose covariance cancels too far are done again in doubles. */
 export async function localLinear(around: Neighbourhoods, design: LocalDesign, run: Run): Promise<LocalFits> {
   const { x, y, ridge, extra } = design;
-  const v = monomials(design, run);
-  const { means } = await localMeans(around, v, run);
-  const singles = run.ledger.device !== "cpu";
+  const v = planeMonomials(design);
+  const { means, logTotals, singles } = await localMoments(around, v, run);
   const count = means.rows;
   const fits: LocalFits = {
-    totals: new Float64Array(count),
+    totals: logTotals.map(Math.exp),
     centres: zeros(count, x.columns),
     levels: zeros(count, y.columns),
     extras: zeros(count, extra?.columns ?? 0),
@@ -182,12 +111,12 @@ export async function localLinear(around: Neighbourhoods, design: LocalDesign, r
   };
   const factor = new Float64Array(x.columns ** 2);
   const doubtful: number[] = [];
-  for (const j of range(count)) {
+  for (let j = 0; j < count; j++) {
     if (solveAnchor(rowOf(means, j), ridge, factor, fits, j) < SINGLE_FLOOR && singles) doubtful.push(j);
     if (j % 1024 === 1023) await run.pause();
   }
   if (doubtful.length > 0) {
-    const exact = await localMeans(narrowed(around, Int32Array.from(doubtful)), v, run.aside());
+    const exact = await localMoments(narrowed(around, Int32Array.from(doubtful)), v, run.aside());
     for (const [k, j] of doubtful.entries()) solveAnchor(rowOf(exact.means, k), ridge, factor, fits, j);
   }
   return fits;
