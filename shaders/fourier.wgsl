@@ -5,7 +5,8 @@
 // for y with f. Two more columns of ones give the means.
 
 struct Job {
-  rows: u32, xColumns: u32, size: u32, climbers: u32, steps: u32, trainsScales: u32,
+  // A step takes `taken` of the rows.
+  rows: u32, taken: u32, xColumns: u32, size: u32, climbers: u32, steps: u32, trainsScales: u32,
   rate: f32, decay: f32, radius: f32,
   // The divisors that undid the bias of the two moments in the step before.
   first: f32, second: f32,
@@ -17,6 +18,11 @@ struct Job {
 @group(0) @binding(3) var<storage> orders: array<u32>;
 // The columns of x and then of y, row by row.
 @group(0) @binding(4) var<storage> data: array<f32>;
+// The rows of each step, one step after another.
+@group(0) @binding(5) var<storage> batches: array<u32>;
+
+// Whether a step takes a batch, which it standardises afresh.
+override BATCHED: bool;
 
 const THREADS = 128u;
 const PI = 3.14159265358979;
@@ -24,7 +30,10 @@ const PI = 3.14159265358979;
 var<workgroup> frequencies: array<f32, 510>;
 var<workgroup> sums: array<vec4f, 512>;
 var<workgroup> waves: array<vec4f, THREADS>;
+// Each column's mean in the batch, and the inverse of its spread.
+var<workgroup> scalings: array<vec2f, 510>;
 var<private> order: u32;
+var<private> batch: u32;
 
 fn times(a: vec2f, b: vec2f) -> vec2f { return vec2f(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x); }
 
@@ -41,19 +50,56 @@ fn wave(phase: f32) -> vec2f {
 // Columns `size` and `size + 1` are the ones of x and of y.
 fn ofX(column: u32) -> bool { return column < job.xColumns || column == job.size; }
 
-fn cell(row: u32, column: u32) -> f32 {
-  if (column >= job.size) { return 1; }
+fn rawCell(position: u32, column: u32) -> f32 {
+  var row = position;
+  if (BATCHED) { row = batches[batch + position]; }
   return data[select(orders[order + row], row, ofX(column)) * job.size + column];
 }
 
-// Leaves each column's two complex means at its place in `sums`. Narrow data shares a column among threads.
+fn cell(position: u32, column: u32) -> f32 {
+  if (column >= job.size) { return 1; }
+  let value = rawCell(position, column);
+  if (BATCHED) { return (value - scalings[column].x) * scalings[column].y; }
+  return value;
+}
+
+// Narrow data shares a column among threads, each of which sums a slice of the rows.
+fn slicesOf(columns: u32) -> u32 { return max(1, THREADS / columns); }
+
+fn meanOfSlices(column: u32, columns: u32) -> vec4f {
+  var sum = vec4f();
+  for (var slice = 0u; slice < slicesOf(columns); slice++) { sum += sums[slice * columns + column]; }
+  return sum / f32(job.taken);
+}
+
+// Moments are taken about the batch's first row, so that a column with one value in it comes out as exactly 0.
+fn standardise(thread: u32) {
+  let slices = slicesOf(job.size);
+  for (var item = thread; item < job.size * slices; item += THREADS) {
+    let c = item % job.size;
+    let pivot = rawCell(0, c);
+    var sum = vec4f();
+    for (var k = item / job.size; k < job.taken; k += slices) {
+      let gap = rawCell(k, c) - pivot;
+      sum += vec4f(gap, gap * gap, 0, 0);
+    }
+    sums[item] = sum;
+  }
+  workgroupBarrier();
+  for (var c = thread; c < job.size; c += THREADS) {
+    let moments = meanOfSlices(c, job.size);
+    scalings[c] = vec2f(rawCell(0, c) + moments.x, inverseSqrt(max(moments.y - moments.x * moments.x, 0) + 1e-5));
+  }
+}
+
+// Leaves each column's two complex means at its place in `sums`.
 fn sweep(thread: u32) {
   let columns = job.size + 2;
-  let slices = max(1, THREADS / columns);
+  let slices = slicesOf(columns);
   for (var item = thread; item < columns * slices; item += THREADS) { sums[item] = vec4f(); }
-  for (var top = 0u; top < job.rows; top += THREADS) {
+  for (var top = 0u; top < job.taken; top += THREADS) {
     var phases = vec2f();
-    for (var c = 0u; c < job.size && top + thread < job.rows; c++) {
+    for (var c = 0u; c < job.size && top + thread < job.taken; c++) {
       phases += frequencies[c] * cell(top + thread, c) * select(vec2f(0, 1), vec2f(1, 0), ofX(c));
     }
     waves[thread] = vec4f(wave(phases.x), wave(phases.y));
@@ -61,7 +107,7 @@ fn sweep(thread: u32) {
     for (var item = thread; item < columns * slices; item += THREADS) {
       let c = item % columns;
       var sum = vec4f();
-      for (var k = item / columns; k < min(THREADS, job.rows - top); k += slices) {
+      for (var k = item / columns; k < min(THREADS, job.taken - top); k += slices) {
         let both = waves[k];
         sum += cell(top + k, c) * vec4f(times(both.xy, both.zw), select(both.zw, both.xy, ofX(c)));
       }
@@ -69,11 +115,7 @@ fn sweep(thread: u32) {
     }
     workgroupBarrier();
   }
-  for (var c = thread; c < columns; c += THREADS) {
-    var sum = vec4f();
-    for (var slice = 0u; slice < slices; slice++) { sum += sums[slice * columns + c]; }
-    sums[c] = sum / f32(job.rows);
-  }
+  for (var c = thread; c < columns; c += THREADS) { sums[c] = meanOfSlices(c, columns); }
   workgroupBarrier();
 }
 
@@ -98,6 +140,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
   var divisors = vec2f(job.first, job.second);
   for (var step = 0u; step < job.steps; step++) {
     for (var c = thread; c < size; c += THREADS) { frequencies[c] = states[state + c] * states[state + size + c]; }
+    batch = step * job.taken;
+    if (BATCHED) { standardise(thread); }
     workgroupBarrier();
     sweep(thread);
     let e = sums[size].zw;
@@ -107,14 +151,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     let turn = select(vec2f(gap.x, -gap.y) / max(modulus, 1e-12), vec2f(), modulus < 1e-12);
     divisors = vec2f(0.9, 0.999) * divisors + vec2f(0.1, 0.001);
     for (var c = thread; c < size; c += THREADS) {
-      if (modulus > best) { states[state + 6 * size + c] = frequencies[c]; }
+      if (!BATCHED && modulus > best) { states[state + 6 * size + c] = frequencies[c]; }
       let slope = -times(turn, sums[c].xy - times(sums[c].zw, select(e, f, ofX(c)))).y;
       let own = states[state + c];
       adapt(state + c, states[state + size + c] * slope, divisors);
       if (job.trainsScales == 1) { adapt(state + size + c, own * slope, divisors); }
       frequencies[c] = states[state + c];
     }
-    best = max(best, modulus);
+    if (!BATCHED) { best = max(best, modulus); }
     workgroupBarrier();
     var squares = 0.0;
     for (var c = 0u; c < size; c++) { squares += frequencies[c] * frequencies[c]; }
