@@ -19,7 +19,7 @@ fn main(
 ) {
   let first = (group.y * groups.x + group.x) * tile.own.x;
   if (isAboveDiagonal(group.xy)) {
-    for (var vector = thread.y * 16 + thread.x; vector < tile.own.x; vector += 256) {
+    for (var vector = indexOf(thread.xy); vector < tile.own.x; vector += 256) {
       writeFour((first + vector) * 4, vec4f());
     }
     return;
@@ -31,7 +31,7 @@ fn main(
   for (var vector = 0u; vector < tile.own.x; vector++) {
     let own = weightsOf(corner.y, vector);
     let met = weightsOf(groups.y * BLOCK + corner.x, vector) * w;
-    let sum = sumOverGroup((own[0] * met[0] + own[1] * met[1]) + (own[2] * met[2] + own[3] * met[3]), thread.xy);
-    if (all(thread.xy == vec2u())) { writeFour((first + vector) * 4, sum); }
+    let sums = (own[0] * met[0] + own[1] * met[1]) + (own[2] * met[2] + own[3] * met[3]);
+    writeGroupSum((first + vector) * 4, sums, thread.xy);
   }
 }

@@ -32,9 +32,9 @@ fn main(
       for (var m = inX; m < matrices; m++) {
         product = times(product, pairValues(Y, group.xy, thread.xy, picks + m * tile.own.y));
       }
-      sums[k - first] = inner(wanted, product - bitcast<f32>(orders[0]) * ones);
+      let sum = inner(wanted, product - bitcast<f32>(orders[0]) * ones);
+      sums = select(sums, vec4f(sum), four(first) == vec4u(k));
     }
-    let total = sumOverGroup(sums, thread.xy);
-    if (all(thread.xy == vec2u())) { writeFour(start + first, total); }
+    writeGroupSum(start + first, sums, thread.xy);
   }
 }

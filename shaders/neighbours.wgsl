@@ -13,7 +13,7 @@ const FAR = 1e30;
 
 @compute @workgroup_size(16, 16)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread: vec3u) {
-  let index = thread.y * 16 + thread.x;
+  let index = indexOf(thread.xy);
   let place = index % BLOCK;
   let row = group.y * BLOCK + place;
   let graph = group.x * 4 + index / BLOCK;
@@ -26,15 +26,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) threa
   var worst = f32(FAR);
 
   for (var across = 0u; across * BLOCK < tile.width; across++) {
-    var columns = transpose(pairValues(X, vec2u(across, group.y), thread.xy, UNPERMUTED));
+    var columns = transpose(blockValues(vec2u(across, group.y), thread.xy));
     for (var quarter = 0u; quarter < 4; quarter++) {
-      workgroupBarrier();
-      partials[index] = columns[quarter];
-      workgroupBarrier();
+      post(thread.y * LINE + thread.x, columns[0]);
+      columns = mat4x4f(columns[1], columns[2], columns[3], vec4f());
       for (var t = 0u; wanted && t < 16; t++) {
         let j = across * BLOCK + t * 4 + quarter;
         if (j >= tile.width) { break; }
-        var distance = partials[place / 4 * 16 + t][place % 4];
+        var distance = board[page + place / 4 * LINE + t][place % 4];
         if (SIGN != 0) {
           let difference = own - candidates[column + tile.left + j];
           distance = abs(distance + SIGN * difference * difference);

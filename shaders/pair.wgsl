@@ -1,7 +1,8 @@
-// The pair function, which the host puts in front of every operation's shader.
+// The pair function, which the host puts between block.wgsl and an operation's shader.
 //
-// A workgroup of 16×16 threads makes a 64×64 block of pair values, 4×4 in each thread's registers.
-// The rows' coordinates pass through workgroup memory eight columns at a time, so any width fits.
+// The rows' coordinates pass over the board eight words at a time, so any width fits. The hot loops test at their
+// foot and index no vector by a variable: SwiftShader runs a loop's body once more to leave by its head, and an
+// indexed vector may be put in memory.
 
 // The numbering of BASES and PROFILES in src/kernels/pair-matrix.ts, which also gives the formulas.
 const EUCLIDEAN = 0u;
@@ -57,20 +58,14 @@ struct Tile {
 }
 
 @group(0) @binding(0) var<uniform> tile: Tile;
-@group(0) @binding(1) var<storage, read_write> output: array<f32>;
 @group(0) @binding(2) var<storage> xData: array<f32>;
 @group(0) @binding(3) var<storage> yData: array<f32>;
 @group(0) @binding(4) var<storage> orders: array<u32>;
 
 // In place of a position in `orders`: the rows as they stand.
 const UNPERMUTED = 0xffffffffu;
-const BLOCK = 64u;
-const CHUNK = 8u;
-
-// Indexed by [the block's rows, then its columns][coordinate][group of four].
-var<workgroup> high: array<vec4f, 256>;
-var<workgroup> low: array<vec4f, 256>;
-var<workgroup> offsets: array<vec4f, 32>;
+// The slots from one word of a block's 128 points to the next: 32, and one to spread them over the memory banks.
+const WORD = 33u;
 
 fn windowOf(side: u32) -> Window {
   if (side == X) { return tile.x; }
@@ -80,10 +75,6 @@ fn windowOf(side: u32) -> Window {
 fn read(side: u32, at: vec4u) -> vec4f {
   if (side == X) { return vec4f(xData[at.x], xData[at.y], xData[at.z], xData[at.w]); }
   return vec4f(yData[at.x], yData[at.y], yData[at.z], yData[at.w]);
-}
-
-fn four(first: u32) -> vec4u {
-  return first + vec4u(0, 1, 2, 3);
 }
 
 // The buffer rows of four consecutive positions among `count`; those past the end repeat the last.
@@ -107,7 +98,7 @@ fn decay(t: vec4f, lowered: bool) -> vec4f {
   let value = exp(-min(t, vec4f(87)));
   if (!lowered) { return value; }
   let s = min(t, vec4f(0.25));
-  let series = -s * (1 - s / 2 * (1 - s / 3 * (1 - s / 4 * (1 - s / 5 * (1 - s / 6)))));
+  let series = s * (-1 + s * (1. / 2 - s * (1. / 6 - s * (1. / 24 - s * (1. / 120 - s * (1. / 720))))));
   return select(value - 1, series, t < vec4f(0.25));
 }
 
@@ -120,12 +111,12 @@ fn shape(side: u32, sum: vec4f) -> vec4f {
   let base = select(Y_BASE, X_BASE, side == X);
   let profile = select(Y_PROFILE, X_PROFILE, side == X);
   let lowered = select(Y_LOWERED, X_LOWERED, side == X);
-  let window = windowOf(side);
+  let power = windowOf(side).power;
   let u = select(sum, sum * sum, base == MANHATTAN || base == CHEBYSHEV);
   switch (profile) {
     case IDENTITY: { return u; }
     case ROOT: { return root(u); }
-    case POWER: { return select(vec4f(0), pow(max(u, vec4f(1e-36)), vec4f(window.power)), u > vec4f(0)); }
+    case POWER: { return select(vec4f(0), pow(max(u, vec4f(1e-36)), vec4f(power)), u > vec4f(0)); }
     case GAUSSIAN: { return decay(u, lowered); }
     case LAPLACE: { return decay(root(u), lowered); }
     case MATERN3: { return (1 + min(root(u), vec4f(87))) * decay(root(u), false); }
@@ -133,11 +124,11 @@ fn shape(side: u32, sum: vec4f) -> vec4f {
       let s = min(root(u), vec4f(87));
       return (1 + s + s * s / 3) * decay(s, false);
     }
-    case MULTIQUADRIC: { return pow(1 + u, vec4f(-window.power)); }
-    case INVERSE_POWER: { return pow(1 + root(u), vec4f(-window.power)); }
+    case MULTIQUADRIC: { return pow(1 + u, vec4f(-power)); }
+    case INVERSE_POWER: { return pow(1 + root(u), vec4f(-power)); }
     case POLYNOMIAL: {
       var product = vec4f(1);
-      for (var k = 0u; k < u32(window.power); k++) { product *= u + window.shift; }
+      for (var k = 0u; k < u32(power); k++) { product *= u + windowOf(side).shift; }
       return product;
     }
     default: { return select(vec4f(0), vec4f(1), u == vec4f(0)); }
@@ -162,111 +153,76 @@ fn pairValues(side: u32, block: vec2u, thread: vec2u, order: u32) -> mat4x4f {
   let split = select(Y_SPLIT, X_SPLIT, side == X);
   let window = windowOf(side);
 
-  // For loading, each thread takes one coordinate of four points; neighbours take neighbouring coordinates.
-  let index = thread.y * 16 + thread.x;
-  let coordinate = index % CHUNK;
-  let group = index / CHUNK % 16;
+  // Each thread fetches one word of four points, and neighbours fetch neighbouring words. A round brings eight
+  // coordinates, or four and their low parts. The offset comes as the coordinate after the last.
+  let index = indexOf(thread);
+  let word = index & 7;
   let across = index >= 128;
-  let slot = select(0u, 128u, across) + coordinate * 16 + group;
   let points = window.stride * rowsAt(
     select(window.top, window.left, across),
-    select(block.y, block.x, across) * BLOCK + group * 4,
+    select(block.y, block.x, across) * BLOCK + ((index >> 3) & 15) * 4,
     select(tile.height, tile.width, across),
     order,
   );
+  let chunk = select(8u, 4u, split);
+  let place = select(word, window.columns + word - chunk, word >= chunk);
+  let slots = vec2u(thread.y, 16 + thread.x);
 
   var total = mat4x4f();
-  for (var first = 0u; first < window.columns; first += CHUNK) {
-    let count = min(CHUNK, window.columns - first);
-    workgroupBarrier();
-    if (coordinate < count) {
-      high[slot] = read(side, points + first + coordinate);
-      if (split) { low[slot] = read(side, points + window.columns + first + coordinate); }
-    }
-    if (first == 0 && coordinate == 0) { offsets[index / CHUNK] = read(side, points + window.stride - 1); }
-    workgroupBarrier();
-
+  for (var first = 0u; ; first += chunk) {
+    post(word * WORD + (index >> 3), read(side, points + min(first + place, window.stride - 1)));
     // Each chunk is summed apart, to keep the runs of additions short.
     var sum = mat4x4f();
     if (base == CHEBYSHEV) { sum = total; }
-    for (var c = 0u; c < count; c++) {
-      let a = high[c * 16 + thread.y];
-      let b = high[128 + c * 16 + thread.x];
+    for (var c = 0u; c < min(chunk, window.columns - first); c++) {
+      let at = c * WORD + slots;
+      let a = posted(at.x);
+      let b = posted(at.y);
       var aLow = vec4f();
       var bLow = vec4f();
       if (split) {
-        aLow = low[c * 16 + thread.y];
-        bLow = low[128 + c * 16 + thread.x];
+        aLow = posted(at.x + 4 * WORD);
+        bLow = posted(at.y + 4 * WORD);
       }
-      sum[0] = extend(base, split, sum[0], a.x, aLow.x, b, bLow);
-      sum[1] = extend(base, split, sum[1], a.y, aLow.y, b, bLow);
-      sum[2] = extend(base, split, sum[2], a.z, aLow.z, b, bLow);
-      sum[3] = extend(base, split, sum[3], a.w, aLow.w, b, bLow);
+      sum = mat4x4f(
+        extend(base, split, sum[0], a.x, aLow.x, b, bLow), extend(base, split, sum[1], a.y, aLow.y, b, bLow),
+        extend(base, split, sum[2], a.z, aLow.z, b, bLow), extend(base, split, sum[3], a.w, aLow.w, b, bLow),
+      );
     }
     if (base == CHEBYSHEV) { total = sum; } else { total += sum; }
+    if (first + chunk > window.columns) { break; }
   }
 
-  let own = offsets[thread.y];
-  let other = offsets[16 + thread.x];
+  // Reads stop at a point's last word, so that of the last round is always the offset.
+  let own = posted(7 * WORD + slots.x);
+  let other = posted(7 * WORD + slots.y);
   return mat4x4f(
     shape(side, total[0]) - own.x - other, shape(side, total[1]) - own.y - other,
     shape(side, total[2]) - own.z - other, shape(side, total[3]) - own.w - other,
   );
 }
 
+// The first matrix as it stands.
+fn blockValues(block: vec2u, thread: vec2u) -> mat4x4f {
+  return pairValues(X, block, thread, UNPERMUTED);
+}
+
+fn rowOffDiagonal(values: vec4f, row: u32, firstColumn: u32, lowerOnly: bool) -> vec4f {
+  let i = vec4u(tile.top + row);
+  let j = four(tile.left + firstColumn);
+  let inside = four(firstColumn) < vec4u(select(0, tile.width, row < tile.height));
+  return select(vec4f(), values, inside & select(j != i, j < i, lowerOnly));
+}
+
 // Zeroes a thread's values outside the tile, on the matrix's diagonal and, if asked, above it.
 fn offDiagonal(values: mat4x4f, block: vec2u, thread: vec2u, lowerOnly: bool) -> mat4x4f {
   let corner = block * BLOCK + thread * 4;
-  let inside = four(corner.x) < vec4u(tile.width);
-  let j = four(tile.left + corner.x);
-  var kept = values;
-  for (var a = 0u; a < 4; a++) {
-    let i = vec4u(tile.top + corner.y + a);
-    let wanted = inside & vec4(corner.y + a < tile.height) & select(j != i, j < i, lowerOnly);
-    kept[a] = select(vec4f(0), kept[a], wanted);
-  }
-  return kept;
+  return mat4x4f(
+    rowOffDiagonal(values[0], corner.y, corner.x, lowerOnly), rowOffDiagonal(values[1], corner.y + 1, corner.x, lowerOnly),
+    rowOffDiagonal(values[2], corner.y + 2, corner.x, lowerOnly), rowOffDiagonal(values[3], corner.y + 3, corner.x, lowerOnly),
+  );
 }
 
 fn isAboveDiagonal(block: vec2u) -> bool {
   return tile.left + block.x * BLOCK >= tile.top + (block.y + 1) * BLOCK;
-}
-
-// Σ a[i][j]·b[i][j]
-fn inner(a: mat4x4f, b: mat4x4f) -> f32 {
-  let sums = (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
-  return (sums.x + sums.y) + (sums.z + sums.w);
-}
-
-var<workgroup> partials: array<vec4f, 256>;
-
-fn sumOfFour(first: u32, step: u32) -> vec4f {
-  return (partials[first] + partials[first + step]) + (partials[first + 2 * step] + partials[first + 3 * step]);
-}
-
-fn sumOfSixteen(first: u32, step: u32) -> vec4f {
-  return (sumOfFour(first, step) + sumOfFour(first + 4 * step, step))
-    + (sumOfFour(first + 8 * step, step) + sumOfFour(first + 12 * step, step));
-}
-
-// The tree sum of a value over each row of 16 threads; the row's first thread gets it.
-fn sumAcross(value: vec4f, thread: vec2u) -> vec4f {
-  workgroupBarrier();
-  partials[thread.x * 16 + thread.y] = value;
-  workgroupBarrier();
-  if (thread.x != 0) { return vec4f(); }
-  return sumOfSixteen(thread.y, 16);
-}
-
-// The tree sum of a value over the workgroup; thread (0, 0) gets it.
-fn sumOverGroup(value: vec4f, thread: vec2u) -> vec4f {
-  let row = sumAcross(value, thread);
-  if (thread.x == 0) { partials[thread.y] = row; }
-  workgroupBarrier();
-  if (any(thread != vec2u())) { return vec4f(); }
-  return sumOfSixteen(0, 1);
-}
-
-fn writeFour(first: u32, values: vec4f) {
-  for (var k = 0u; k < 4; k++) { output[first + k] = values[k]; }
 }

@@ -14,16 +14,18 @@ fn main(
   let padded = (count + 3) / 4 * 4;
   let start = (group.y * groups.x + group.x) * padded;
   if (isAboveDiagonal(group.xy)) {
-    for (var k = thread.y * 16 + thread.x; k < padded; k += 256) { output[start + k] = 0; }
+    for (var k = indexOf(thread.xy); k < padded; k += 256) { output[start + k] = 0; }
     return;
   }
   let x = offDiagonal(pairValues(X, group.xy, thread.xy, UNPERMUTED), group.xy, thread.xy, true);
-  for (var first = 0u; first < count; first += 4) {
+  for (var first = 0u; ; first += 4) {
     var sums = vec4f();
-    for (var k = first; k < min(first + 4, count); k++) {
-      sums[k - first] = inner(x, pairValues(Y, group.xy, thread.xy, tile.own.x + k * tile.own.y));
+    for (var k = first; ; k++) {
+      let sum = inner(x, pairValues(Y, group.xy, thread.xy, tile.own.x + k * tile.own.y));
+      sums = select(sums, vec4f(sum), four(first) == vec4u(k));
+      if (k + 1 == min(first + 4, count)) { break; }
     }
-    let total = sumOverGroup(sums, thread.xy);
-    if (all(thread.xy == vec2u())) { writeFour(start + first, total); }
+    writeGroupSum(start + first, sums, thread.xy);
+    if (first + 4 >= count) { break; }
   }
 }

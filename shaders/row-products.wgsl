@@ -9,5 +9,6 @@ fn main(
   let x = offDiagonal(pairValues(X, group.xy, thread.xy, UNPERMUTED), group.xy, thread.xy, false);
   let y = pairValues(Y, group.xy, thread.xy, UNPERMUTED);
   let total = sumAcross(vec4f(dot(x[0], y[0]), dot(x[1], y[1]), dot(x[2], y[2]), dot(x[3], y[3])), thread.xy);
-  if (thread.x == 0) { writeFour((group.x * groups.y + group.y) * BLOCK + thread.y * 4, total); }
+  let row = indexOf(thread.xy);
+  if (row < BLOCK) { output[(group.x * groups.y + group.y) * BLOCK + row] = total; }
 }

@@ -7,6 +7,10 @@
 
 const STRIP = 8u;
 
+// Indexed by [pair of rows][group of four matrices].
+var<workgroup> xValues: array<vec4f, 256>;
+var<workgroup> yValues: array<vec4f, 256>;
+
 // Four matrices' values at row i and column j of the tile.
 fn valuesOfFour(side: u32, first: u32, count: u32, i: u32, j: u32) -> vec4f {
   let windows = min(four(first), vec4u(count - 1)) * 3 * (tile.height + tile.width);
@@ -27,13 +31,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) threa
     for (var start = 0u; start < end; start += 16) {
       let j = start + thread.y;
       workgroupBarrier();
-      if (j < end && first.x < tile.own.x) { high[thread.y * 16 + thread.x] = valuesOfFour(X, first.x, tile.own.x, i, j); }
-      if (j < end && first.x < tile.own.y) { low[thread.y * 16 + thread.x] = valuesOfFour(Y, first.x, tile.own.y, i, j); }
+      if (j < end && first.x < tile.own.x) { xValues[indexOf(thread.xy)] = valuesOfFour(X, first.x, tile.own.x, i, j); }
+      if (j < end && first.x < tile.own.y) { yValues[indexOf(thread.xy)] = valuesOfFour(Y, first.x, tile.own.y, i, j); }
       workgroupBarrier();
       var sum = mat4x4f();
       for (var k = 0u; wanted && k < min(16, end - start); k++) {
-        let x = high[k * 16 + thread.x];
-        let y = low[k * 16 + thread.y];
+        let x = xValues[k * 16 + thread.x];
+        let y = yValues[k * 16 + thread.y];
         sum += mat4x4f(y.x * x, y.y * x, y.z * x, y.w * x);
       }
       row += sum;

@@ -1,4 +1,4 @@
-// The Stein kernel as a pair function, which the host puts in front of product.wgsl in place of pair.wgsl.
+// The Stein kernel as a pair function, which the host puts between block.wgsl and product.wgsl.
 // src/kernels/stein.ts gives the formula.
 //
 // A buffer holds points in groups of four. For each coordinate a group has three vectors: the coordinate, what
@@ -18,16 +18,8 @@ struct Tile {
 }
 
 @group(0) @binding(0) var<uniform> tile: Tile;
-@group(0) @binding(1) var<storage, read_write> output: array<f32>;
 @group(0) @binding(2) var<storage> rowData: array<vec4f>;
 @group(0) @binding(3) var<storage> columnData: array<vec4f>;
-
-// product.wgsl names these; this pair function has one matrix and never reorders it.
-const X = 0u;
-const UNPERMUTED = 0u;
-const BLOCK = 64u;
-
-var<workgroup> partials: array<vec4f, 256>;
 
 // ln(1 + u). WGSL's log has an absolute error near 1, which a large exponent would magnify.
 fn logOnePlus(u: vec4f) -> vec4f {
@@ -46,7 +38,7 @@ fn stein(u: vec4f, cross: vec4f, scores: vec4f) -> vec4f {
 }
 
 // This thread's values in the tile's block; m[a][b] is row a, column b.
-fn pairValues(side: u32, block: vec2u, thread: vec2u, order: u32) -> mat4x4f {
+fn blockValues(block: vec2u, thread: vec2u) -> mat4x4f {
   let corner = block * BLOCK + thread * 4;
   let starts = min(corner, vec2u(tile.width, tile.height) - 1) / 4 * 3 * tile.columns;
   var squares = mat4x4f();
@@ -64,14 +56,12 @@ fn pairValues(side: u32, block: vec2u, thread: vec2u, order: u32) -> mat4x4f {
     crosses += mat4x4f(d[0] * (s.x - t), d[1] * (s.y - t), d[2] * (s.z - t), d[3] * (s.w - t));
     scores += mat4x4f(s.x * t, s.y * t, s.z * t, s.w * t);
   }
-  var values = mat4x4f();
-  for (var a = 0u; a < 4; a++) {
-    let kept = corner.x + vec4u(0, 1, 2, 3) < vec4u(corner.y + a + tile.reach);
-    values[a] = select(vec4f(), stein(squares[a], crosses[a], scores[a]), kept);
-  }
-  return values;
-}
-
-fn writeFour(first: u32, values: vec4f) {
-  for (var k = 0u; k < 4; k++) { output[first + k] = values[k]; }
+  let j = four(corner.x);
+  let end = vec4u(corner.y + tile.reach);
+  return mat4x4f(
+    select(vec4f(), stein(squares[0], crosses[0], scores[0]), j < end),
+    select(vec4f(), stein(squares[1], crosses[1], scores[1]), j < end + 1),
+    select(vec4f(), stein(squares[2], crosses[2], scores[2]), j < end + 2),
+    select(vec4f(), stein(squares[3], crosses[3], scores[3]), j < end + 3),
+  );
 }

@@ -66,7 +66,7 @@ fn main(
   let corner = min((vec2u(tile.left, tile.top) + block * BLOCK) / 4 + thread.xy, vec2u(tile.own.z - 1));
   let steps = tile.own.y / 2 + 1;
   for (var step = 0u; step < steps; step++) {
-    let sums = sumOverGroup(vec4f(entry(2 * step, u, w, corner), entry(2 * step + 1, u, w, corner)), thread.xy);
-    if (all(thread.xy == vec2u())) { writeFour(((block.y * groups.x + block.x) * steps + step) * 4, sums); }
+    let sums = vec4f(entry(2 * step, u, w, corner), entry(2 * step + 1, u, w, corner));
+    writeGroupSum(((block.y * groups.x + block.x) * steps + step) * 4, sums, thread.xy);
   }
 }

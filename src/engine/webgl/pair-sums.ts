@@ -1,11 +1,11 @@
 import productsCode from "../../generated/webgl/pair-sums.js";
 import rowSumsCode from "../../generated/webgl/row-sums.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
-import { addInto } from "../../math/vector.js";
+import { addInto, combine, sum } from "../../math/vector.js";
 import { areaOf, gridTiles, lengthOf, pairsBelow, square, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
-import { type Passes, singleSums } from "../single-sums.js";
 import type { Estimator } from "../sums.js";
+import { centringOffsets, liftOffsets, singleSums } from "../webgpu/margins.js";
 import { Side } from "../webgpu/side.js";
 import type { Gl } from "./context.js";
 import { bindTile, fours, packed, runDraws, stripsIn, tileSideFor } from "./tiles.js";
@@ -46,10 +46,21 @@ async function products(gl: Gl, a: PairMatrix, b: PairMatrix, run: Run): Promise
   return totals;
 }
 
-export function glPairSums(gl: Gl, a: PairMatrix, b: PairMatrix, estimator: Estimator, run: Run) {
-  const passes: Passes = {
-    rowSums: (matrix, part) => rowSums(gl, matrix, part),
-    products: (x, y, part) => products(gl, x, y, part),
+/** The matrix with its U-centring offsets, and the row sums that those leave. */
+async function centre(gl: Gl, matrix: PairMatrix, run: Run) {
+  const start = liftOffsets(matrix);
+  const sums = await rowSums(gl, { ...matrix, offsets: start }, run);
+  const further = centringOffsets(sums);
+  return {
+    matrix: { ...matrix, offsets: combine(1, start, 1, further) },
+    further,
+    rowSums: combine(1, sums, 2 - matrix.rows, further, -sum(further)),
   };
-  return singleSums(a, b, estimator, passes, run);
+}
+
+/** A fragment cannot add into a column's sum, so the row sums take passes of their own. */
+export async function glPairSums(gl: Gl, a: PairMatrix, b: PairMatrix, estimator: Estimator, run: Run) {
+  const x = await centre(gl, a, run.part(0, 1 / 3));
+  const y = await centre(gl, b, run.part(1 / 3, 2 / 3));
+  return singleSums(x, y, await products(gl, x.matrix, y.matrix, run.part(2 / 3, 1)), estimator);
 }

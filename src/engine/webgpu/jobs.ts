@@ -1,5 +1,6 @@
 // Runs a shader over many tiles, in submits of some tens of milliseconds that overlap with their readback.
 import { CovaryError } from "../../errors.js";
+import foldCode from "../../generated/shaders/fold.js";
 import { roundUp } from "../../math/vector.js";
 import { threadLimit } from "../cpu/jobs.js";
 import { gpuDisappoints, learn } from "../plan.js";
@@ -14,8 +15,10 @@ export interface Dispatch {
   uniforms: ArrayBuffer;
   /** The number of 32-bit words at binding 1. The shader must write all that `collect` reads. */
   outputLength: number;
-  /** Bindings 2 and up. */
-  inputs: Words[];
+  /** In a `layered` job the shader writes this many outputs, one after another, and their sum is read back. */
+  layers?: number;
+  /** Bindings 2 and up, with a gap for one that the shader does not have. */
+  inputs: (Words | undefined)[];
   workgroups: [number, number, number?];
   /** Estimated nanoseconds on one CPU core. */
   work: number;
@@ -25,6 +28,8 @@ export interface Dispatch {
 
 export interface ShaderJob {
   shader: Shader;
+  /** Whether the dispatches have `layers`. */
+  layered?: boolean;
   /** Inputs that many dispatches share, and so are uploaded once. */
   resident: Words[];
   /** The sum of the dispatches' work. */
@@ -35,6 +40,8 @@ export interface ShaderJob {
 const ALIGNMENT = 256;
 const SUBMIT_MILLISECONDS = 40;
 const MOST_DISPATCHES = 512;
+/** The workgroup of shaders/fold.wgsl. */
+const FOLD_THREADS = 64;
 
 let submits = 0;
 
@@ -46,13 +53,30 @@ function upload(gpu: Gpu, words: Words): GPUBuffer {
 
 const outputBytes = (dispatch: Dispatch) => roundUp(4 * dispatch.outputLength, ALIGNMENT);
 
-/** Submits the dispatches together. Resolves to their outputs, each starting on a multiple of ALIGNMENT. */
-async function submit(
-  gpu: Gpu,
+const layerBytes = ({ layers = 0, outputLength }: Dispatch) => 4 * layers * outputLength;
+
+function encode(
+  device: GPUDevice,
+  pass: GPUComputePassEncoder,
   pipeline: GPUComputePipeline,
-  batch: Dispatch[],
-  resident: Map<Words, GPUBuffer>,
-) {
+  resources: (GPUBufferBinding | undefined)[],
+  [across, down, deep = 1]: Dispatch["workgroups"],
+): void {
+  const entries = resources.flatMap((resource, binding) => (resource ? { binding, resource } : []));
+  pass.setPipeline(pipeline);
+  pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
+  pass.dispatchWorkgroups(across, down, deep);
+}
+
+/** What a job keeps on the device. */
+interface Loaded {
+  pipeline: GPUComputePipeline;
+  fold?: GPUComputePipeline;
+  resident: Map<Words, GPUBuffer>;
+}
+
+/** Submits the dispatches together. Resolves to their outputs, each starting on a multiple of ALIGNMENT. */
+async function submit(gpu: Gpu, { pipeline, fold, resident }: Loaded, batch: Dispatch[]) {
   const { device } = gpu;
   const bytes = batch.reduce((total, dispatch) => total + outputBytes(dispatch), 0);
   const buffers: GPUBuffer[] = [];
@@ -70,23 +94,24 @@ async function submit(
       settings.set(new Uint8Array(stamp.buffer), stampAt);
       const encoder = device.createCommandEncoder();
       const pass = encoder.beginComputePass();
-      pass.setPipeline(pipeline);
-      const layout = pipeline.getBindGroupLayout(0);
+      const scratch = fold && hold(gpu.take("storage", Math.max(...batch.map(layerBytes))));
+      const input = (words?: Words) =>
+        words && { buffer: resident.get(words) ?? hold(upload(gpu, words)), size: words.byteLength };
       let offset = 0;
       for (const [k, dispatch] of batch.entries()) {
         settings.set(new Uint8Array(dispatch.uniforms), k * ALIGNMENT);
-        const resources = [
-          { buffer: uniforms, offset: k * ALIGNMENT, size: ALIGNMENT },
-          { buffer: output, offset, size: 4 * dispatch.outputLength },
-          ...dispatch.inputs.map((words) => ({
-            buffer: resident.get(words) ?? hold(upload(gpu, words)),
-            size: words.byteLength,
-          })),
-        ];
-        const entries = resources.map((resource, binding) => ({ binding, resource }));
-        pass.setBindGroup(0, device.createBindGroup({ layout, entries }));
-        const [across, down, deep = 1] = dispatch.workgroups;
-        pass.dispatchWorkgroups(across, down, deep);
+        const own = { buffer: uniforms, offset: k * ALIGNMENT, size: ALIGNMENT };
+        const result = { buffer: output, offset, size: 4 * dispatch.outputLength };
+        const layers = scratch && { buffer: scratch, size: layerBytes(dispatch) };
+        encode(
+          device,
+          pass,
+          pipeline,
+          [own, layers ?? result, ...dispatch.inputs.map(input)],
+          dispatch.workgroups,
+        );
+        if (fold)
+          encode(device, pass, fold, [layers, result], [Math.ceil(dispatch.outputLength / FOLD_THREADS), 1]);
         offset += outputBytes(dispatch);
       }
       pass.end();
@@ -113,8 +138,8 @@ function* batches(job: ShaderJob, mostBytes: number, target: () => number): Gene
   let batch: Dispatch[] = [];
   let [work, bytes] = [0, 0];
   for (const dispatch of job.dispatches) {
-    const uploads = dispatch.inputs.filter((words) => !job.resident.includes(words));
-    const size = uploads.reduce((total, words) => total + words.byteLength, outputBytes(dispatch));
+    const uploads = dispatch.inputs.filter((words) => words && !job.resident.includes(words));
+    const size = uploads.reduce((total, words) => total + (words?.byteLength ?? 0), outputBytes(dispatch));
     const full =
       work + dispatch.work > target() || bytes + size > mostBytes || batch.length === MOST_DISPATCHES;
     if (full && batch.length > 0) {
@@ -130,6 +155,7 @@ function* batches(job: ShaderJob, mostBytes: number, target: () => number): Gene
 
 export async function runShader(gpu: Gpu, job: ShaderJob, run: Run): Promise<void> {
   const pipeline = await gpu.pipeline(job.shader);
+  const fold = job.layered ? await gpu.pipeline({ code: foldCode, constants: {} }) : undefined;
   const threads = await threadLimit(run);
   const resident = new Map<Words, GPUBuffer>();
   const flying: { batch: Dispatch[]; results: Promise<ArrayBuffer> }[] = [];
@@ -167,7 +193,7 @@ export async function runShader(gpu: Gpu, job: ShaderJob, run: Run): Promise<voi
       for (const words of new Set(job.resident)) resident.set(words, upload(gpu, words));
     });
     for (const batch of batches(job, Math.min(gpu.limits(run).bufferBytes, 2 ** 25), () => target)) {
-      const results = submit(gpu, pipeline, batch, resident);
+      const results = submit(gpu, { pipeline, fold, resident }, batch);
       results.catch(() => {}); // `land` reports it, unless an earlier failure ends the job first
       if (flying.push({ batch, results }) > 1) await land();
     }

@@ -1,90 +1,103 @@
-import productsCode from "../../generated/shaders/pair-sums.js";
-import rowSumsCode from "../../generated/shaders/row-sums.js";
+// The pair sums in one pass over the triangle, after a short pass that nearly centres the matrices.
+import code from "../../generated/shaders/pair-sums.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
-import { addInto, clamp, sum } from "../../math/vector.js";
-import { areaOf, GPU_BLOCK, gridTiles, lengthOf, pairsBelow, square, triangleTiles } from "../plan.js";
+import { Random } from "../../math/random.js";
+import { addInto, clamp, combine, sum } from "../../math/vector.js";
+import { allOf, GPU_BLOCK, gridTiles, lengthOf, pairsBelow, type Tile, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
-import { type Passes, singleSums } from "../single-sums.js";
 import type { Estimator } from "../sums.js";
 import type { Gpu } from "./device.js";
 import { type Dispatch, runShader } from "./jobs.js";
-import { bindTile, blocksIn, pairShader, residentWords, Side, tileSideFor } from "./side.js";
+import { centringOffsets, liftOffsets, singleSums } from "./margins.js";
+import { bindTile, pairShader, residentWords, Side, tileSideFor } from "./side.js";
 
-/** Blocks that a workgroup walks across. Wide rows get fewer, since llvmpipe ends a shader after 65,535 loop turns. */
-const stepsFor = (...sides: Side[]) =>
-  clamp(
-    Math.floor(20_000 / sum(sides.map(({ matrix }) => (matrix.base === "stored" ? 1 : matrix.columns)))),
-    1,
-    8,
+/** Offsets taken from this many columns leave about 1/256 of the centred matrix's squared norm in the margins. */
+const LANDMARKS = 256;
+
+/**
+ * Sums over the pairs j < i, j < `width` of the reordered matrices: Σxy, Σx² and Σy², and each matrix's sums of rows
+ * over its first `width` columns.
+ */
+async function sumBand(
+  gpu: Gpu,
+  matrices: PairMatrix[],
+  width: number,
+  order: Int32Array | undefined,
+  run: Run,
+) {
+  const n = matrices[0].rows;
+  const wholeBytes = order ? 0 : gpu.limits(run).bufferBytes;
+  const [x, y] = matrices.map((matrix) => new Side(matrix, wholeBytes, { centred: true }));
+  const cost = sum(matrices.map(entryCost));
+  // The blocks along a workgroup's side. Wide rows get fewer, since llvmpipe ends a shader after 65,535 loop turns.
+  const columns = sum(matrices.map((matrix) => (matrix.base === "stored" ? 1 : matrix.columns)));
+  const steps = clamp(Math.floor(Math.sqrt(20_000 / columns)), 1, 4);
+  const groupsAlong = (length: number) => Math.ceil(length / (steps * GPU_BLOCK));
+  const layerLength = (groups: number) => 4 * groups * (steps * GPU_BLOCK + 1);
+  const side = tileSideFor(
+    gpu,
+    [x, y],
+    cost,
+    (rows) => 4 * groupsAlong(rows) * layerLength(groupsAlong(rows)),
+    run,
   );
+  const halves = new Float64Array(3);
+  const rowSums = matrices.map(() => new Float64Array(n));
 
-const sideOf = (gpu: Gpu, matrix: PairMatrix, run: Run) =>
-  new Side(matrix, gpu.limits(run).bufferBytes, { centred: true });
-
-async function rowSums(gpu: Gpu, matrix: PairMatrix, run: Run): Promise<Float64Array> {
-  const n = matrix.rows;
-  const x = sideOf(gpu, matrix, run);
-  const cost = entryCost(matrix);
-  const steps = stepsFor(x);
-  const side = tileSideFor(gpu, [x], cost, (rows) => (4 * rows * rows) / (steps * GPU_BLOCK), run);
-  const sums = new Float64Array(n);
-  function* dispatches(): Generator<Dispatch> {
-    for (const tile of gridTiles(square(n), side)) {
-      const strips = Math.ceil(blocksIn(tile.columns) / steps);
-      const height = blocksIn(tile.rows) * GPU_BLOCK;
-      yield {
-        ...bindTile(tile, { x, own: [steps] }),
-        outputLength: strips * height,
-        workgroups: [strips, blocksIn(tile.rows)],
-        work: areaOf(tile) * cost,
-        collect(output) {
-          for (let k = 0; k < strips; k++)
-            addInto(sums, tile.rows.start, output, k * height, lengthOf(tile.rows));
-        },
-      };
+  function collect({ rows, columns }: Tile, padded: number, output: Float32Array): void {
+    for (const [m, sums] of rowSums.entries()) {
+      addInto(sums, rows.start, output, m * padded, lengthOf(rows));
+      if (rows.start < width) addInto(sums, columns.start, output, (2 + m) * padded, lengthOf(columns));
     }
+    for (let k = 4 * padded; k < output.length; k += 4) addInto(halves, 0, output, k, 3);
   }
-  const job = { shader: pairShader(rowSumsCode, x), resident: residentWords(x), work: n * n * cost };
-  await runShader(gpu, { ...job, dispatches: dispatches() }, run);
-  return sums;
-}
-
-async function products(gpu: Gpu, a: PairMatrix, b: PairMatrix, run: Run): Promise<Float64Array> {
-  const n = a.rows;
-  const [x, y] = [sideOf(gpu, a, run), sideOf(gpu, b, run)];
-  const cost = entryCost(a) + entryCost(b);
-  const steps = stepsFor(x, y);
-  const totals = new Float64Array(4);
-  function* dispatches(): Generator<Dispatch> {
-    for (const tile of triangleTiles(
-      n,
-      tileSideFor(gpu, [x, y], cost, () => 0, run),
-    )) {
-      const strips = Math.ceil(blocksIn(tile.columns) / steps);
+  function* dispatches(tiles: Iterable<Tile>): Generator<Dispatch> {
+    for (const tile of tiles) {
+      const groups = groupsAlong(Math.max(lengthOf(tile.rows), lengthOf(tile.columns)));
+      const [xWindow, yWindow] = [x.window(tile, order), y.window(tile, order)];
       yield {
-        ...bindTile(tile, { x, y, own: [steps] }),
-        outputLength: 4 * strips * blocksIn(tile.rows),
-        workgroups: [strips, blocksIn(tile.rows)],
+        ...bindTile(tile, { x, y, xWindow, yWindow, own: [steps] }),
+        outputLength: layerLength(groups),
+        layers: groups,
+        workgroups: [groups, groups],
         work: pairsBelow(tile) * cost,
-        collect(output) {
-          for (let k = 0; k < output.length; k += 4) addInto(totals, 0, output, k, 3);
-        },
+        collect: (output) => collect(tile, groups * steps * GPU_BLOCK, output),
       };
     }
   }
-  const job = {
-    shader: pairShader(productsCode, x, y),
-    resident: residentWords(x, y),
-    work: (n * n * cost) / 2,
-  };
-  await runShader(gpu, { ...job, dispatches: dispatches() }, run);
-  return totals;
+  const below = { rows: { start: width, end: n }, columns: allOf(width) };
+  const tiles = [...triangleTiles(width, side), ...gridTiles(below, side)];
+  const job = { shader: pairShader(code, x, y), layered: true, resident: residentWords(x, y) };
+  await runShader(gpu, { ...job, work: (n - width / 2) * width * cost, dispatches: dispatches(tiles) }, run);
+  return { halves, rowSums };
 }
 
-export function gpuPairSums(gpu: Gpu, a: PairMatrix, b: PairMatrix, estimator: Estimator, run: Run) {
-  const passes: Passes = {
-    rowSums: (matrix, part) => rowSums(gpu, matrix, part),
-    products: (x, y, part) => products(gpu, x, y, part),
-  };
-  return singleSums(a, b, estimator, passes, run);
+/**
+ * The offsets that U-centre the first `count` rows among themselves, and give every other row a sum of 0 over them.
+ * Like those of the whole matrix, they remove all that is of the form u[i] + u[j].
+ */
+function landmarkOffsets(rowSums: Float64Array, count: number, order: Int32Array): Float64Array {
+  const own = centringOffsets(rowSums.subarray(0, count));
+  const total = sum(own);
+  const offsets = new Float64Array(order.length);
+  for (let k = 0; k < order.length; k++)
+    offsets[order[k]] = k < count ? own[k] : (rowSums[k] - total) / count;
+  return offsets;
+}
+
+export async function gpuPairSums(gpu: Gpu, a: PairMatrix, b: PairMatrix, estimator: Estimator, run: Run) {
+  const n = a.rows;
+  const count = Math.min(n, LANDMARKS);
+  const order = new Random(0, "landmarks").permutation(n);
+  const share = count / (count + n / 2);
+  const bare = [a, b].map((matrix) => ({ ...matrix, offsets: liftOffsets(matrix) }));
+  const trial = await sumBand(gpu, bare, count, order, run.part(0, share));
+  const further = trial.rowSums.map((sums) => landmarkOffsets(sums, count, order));
+  const matrices = bare.map((matrix, m) => ({
+    ...matrix,
+    offsets: combine(1, matrix.offsets, 1, further[m]),
+  }));
+  const { halves, rowSums } = await sumBand(gpu, matrices, n, undefined, run.part(share, 1));
+  const [x, y] = matrices.map((matrix, m) => ({ matrix, further: further[m], rowSums: rowSums[m] }));
+  return singleSums(x, y, halves, estimator);
 }

@@ -1,6 +1,7 @@
 // A PairMatrix as shaders/pair.wgsl reads it: centred, scaled and rounded to singles.
 import { showBytes } from "../../data/wording.js";
 import { CovaryError } from "../../errors.js";
+import blockSource from "../../generated/shaders/block.js";
 import pairSource from "../../generated/shaders/pair.js";
 import { BASES, bareValue, type PairMatrix, PROFILES } from "../../kernels/pair-matrix.js";
 import { columnMeans, columnRanges } from "../../math/dense.js";
@@ -123,7 +124,7 @@ export function pairShader(code: string, x: Side, y = x): Shader {
     [`${prefix}_SPLIT`]: +split,
     [`${prefix}_LOWERED`]: lift,
   });
-  return { code: pairSource + code, constants: { ...constants("X", x), ...constants("Y", y) } };
+  return { code: blockSource + pairSource + code, constants: { ...constants("X", x), ...constants("Y", y) } };
 }
 
 /** What stays on the device for a whole job on these sides. */
@@ -135,7 +136,8 @@ export interface Binding {
   x: Side;
   /** Absent for an operation on one matrix. */
   y?: Side;
-  /** Replaces y's plain window. */
+  /** These replace the plain windows. */
+  xWindow?: Window;
   yWindow?: Window;
   orders?: Words;
   /** `tile.own` in the shader. */
@@ -144,8 +146,7 @@ export interface Binding {
 
 /** The uniforms and first three inputs of a dispatch, as shaders/pair.wgsl declares them. */
 export function bindTile(tile: Tile, binding: Binding): Pick<Dispatch, "uniforms" | "inputs"> {
-  const { x, y, yWindow = y?.window(tile), orders = NO_ORDERS, own = [] } = binding;
-  const xWindow = x.window(tile);
+  const { x, y, xWindow = x.window(tile), yWindow = y?.window(tile), orders = NO_ORDERS, own = [] } = binding;
   const integers = new Uint32Array(24);
   const floats = new Float32Array(integers.buffer);
   const describe = (at: number, { matrix }: Side, { top, left, stride }: Window) => {

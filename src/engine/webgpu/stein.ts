@@ -1,4 +1,5 @@
 import { CovaryError } from "../../errors.js";
+import blockCode from "../../generated/shaders/block.js";
 import productCode from "../../generated/shaders/product.js";
 import steinCode from "../../generated/shaders/stein.js";
 import { type Dense, zeros } from "../../math/dense.js";
@@ -66,7 +67,7 @@ export async function gpuStein(gpu: Gpu, job: SteinJob, run: Run): Promise<Dense
       new Float32Array(uniforms.buffer)[8] = own.power;
       yield {
         uniforms: uniforms.buffer,
-        inputs: [packPoints(own, rows), packPoints(other, columns), packRows(v, columns, width)],
+        inputs: [packPoints(own, rows), packPoints(other, columns), undefined, packRows(v, columns, width)],
         outputLength: lengthOf(rows) * width,
         workgroups: [blocksIn(allOf(width)), blocksIn(rows)],
         work: share,
@@ -77,8 +78,7 @@ export async function gpuStein(gpu: Gpu, job: SteinJob, run: Run): Promise<Dense
       };
     }
   }
-  // Bindings follow one another, and this pair function has one buffer fewer than pair.wgsl.
-  const code = steinCode + productCode.replace("@binding(5)", "@binding(4)");
+  const code = blockCode + steinCode + productCode;
   const shader = { code, constants: { GAUSSIAN: +(own.profile === "gaussian") } };
   await runShader(gpu, { shader, resident: [], work, dispatches: dispatches() }, run);
   return product;
