@@ -128,3 +128,5 @@ export function gpuJsPermutations(formula, seed, count) {
     }),
   ];
 }
+
+export const gpuJsHsic = (bandwidth) => gpuJsCovariance(gaussianFormula(bandwidth));
