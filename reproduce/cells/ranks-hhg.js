@@ -1,4 +1,13 @@
-import { hhgIndependenceTest, hhgKSampleTest, hhgNullTable, hhgTest } from "../../dist/index.js";
+import {
+  dcovTest,
+  energyTest,
+  hhgIndependenceTest,
+  hhgKSampleTest,
+  hhgNullTable,
+  hhgTest,
+  hsicTest,
+  mmdTest,
+} from "../../dist/index.js";
 import { rejects, rowsOf } from "../draw.js";
 
 const paper = "HHG on atoms (Brill, Heller and Heller 2018)";
@@ -58,6 +67,19 @@ const regression = (title, mean, atoms, [all, square]) => ({
 });
 
 const mixture = (spread) => (random) => 4 * (random.below(3) - 1) + spread * random.normal();
+
+/** The tests that the paper compares with. Its packages' kernel is exp(−d²/median²), or near it. */
+const rivals = (title, figures, test) => ({
+  paper,
+  source: "paper",
+  title: `Power of other tests, with 99 permutations: ${title}`,
+  figures,
+  figureError: 0.005,
+  replications: 150,
+  replicate: (random, seed) => test(random, { resamples: 99, seed, threads: 1 }),
+});
+const kernel = { type: "gaussian", factor: Math.SQRT1_2 };
+
 const sine = (x) => Math.sin(8 * Math.PI * x);
 
 export default [
@@ -70,6 +92,21 @@ export default [
   regression("y = x + 5ε", (x) => x, 15, [0.605, 0.69]),
   regression("y = sin 8πx + 5ε", sine, 15, [0.919, 0.677]),
   regression("y = sin 8πx + 5ε", sine, 30, [0.952, 0.699]),
+  rivals("three normals, two samples of 1,000", { energy: 0.09, MMD: 0.07 }, async (random, options) => {
+    const samples = [1, 0.8].map((spread) => draws(1000, () => mixture(spread)(random)));
+    return {
+      energy: rejects(await energyTest(samples, options)),
+      MMD: rejects(await mmdTest(samples, { ...options, kernel })),
+    };
+  }),
+  rivals("y = sin 8πx + 5ε, n = 2,500", { dCov: 0.284, HSIC: 0.107 }, async (random, options) => {
+    const x = draws(2500, () => random.uniform());
+    const y = x.map((value) => sine(value) + 5 * random.normal());
+    return {
+      dCov: rejects(await dcovTest(x, y, options)),
+      HSIC: rejects(await hsicTest(x, y, { ...options, kernel })),
+    };
+  }),
   {
     paper,
     title: "Size at 0.05 on tied data, n = 60, 199 fresh resamples",

@@ -1,13 +1,18 @@
 // Which of a call's arguments go to the workers, and in what form.
 import { isDeclared } from "../data/declared.js";
 import { readNumeric } from "../data/numeric.js";
-import { readOptions } from "../data/options.js";
+import { listOf, type Rule, readOptions } from "../data/options.js";
 import { readWithGaps } from "../data/read.js";
 import type { Sample } from "../data/sample.js";
 import { type ClusterOptions, clusterRules } from "./spread.js";
 
 /** Options that belong to a machine, and not to the problem. */
 const LOCAL = ["device", "threads", "memoryLimit", "signal", "onProgress"];
+
+const sampleRule: Rule<Sample> = (value, name) => portable(value as Sample, name);
+
+/** Options that hold samples. */
+const SAMPLES = { given: sampleRule, fitted: sampleRule, others: listOf(sampleRule) };
 
 const pick = (options: object, keep: (name: string) => boolean) =>
   Object.fromEntries(Object.entries(options).filter(([name]) => keep(name)));
@@ -21,7 +26,8 @@ export function splitOptions(options: object) {
     clusterRules,
   );
   const sent = pick(withoutLocalOptions(options), (name) => !(name in clusterRules));
-  if (sent.given !== undefined) sent.given = portable(sent.given as Sample, "given");
+  for (const [name, rule] of Object.entries(SAMPLES))
+    if (sent[name] !== undefined) sent[name] = rule(sent[name], name);
   return { cluster, sent, local: pick(options, (name) => LOCAL.includes(name)) };
 }
 

@@ -56,14 +56,15 @@ function schemeOf(statistics: RankStatistics, names: string[], sizes: number[]):
     settings: { test: paired ? "rank-independence" : "rank-k-sample", sizes, statistics: names },
     width: names.length,
     observe: async (labels) => evaluate(labels),
-    async draw(seed, count, run) {
+    async draw(seed, { start, end }, run) {
+      const count = end - start;
       const labels = paired
         ? range(sizes[0])
         : Int32Array.from(sizes.flatMap((size, k) => new Array<number>(size).fill(k)));
       const rows = zeros(count, names.length);
       for (let b = 0; b < count; b++) {
         rows.data.set(
-          evaluate(permutationOf(seed, b, labels.length).map((row) => labels[row])),
+          evaluate(permutationOf(seed, start + b, labels.length).map((row) => labels[row])),
           b * names.length,
         );
         await run.pause(b / count);

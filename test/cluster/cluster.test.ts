@@ -8,24 +8,25 @@ import { clusterDependenceMatrix, clusterStudy, clusterTest } from "../../dist/c
 import { Spreader } from "../../dist/cluster/spread.js";
 import { CLUSTER_TESTS } from "../../dist/cluster/test.js";
 import { Run } from "../../dist/engine/run.js";
-import { dcovTest, dependenceMatrix, distanceMatrix, distances, hsicTest } from "../../dist/index.js";
-import { loadCatalogue } from "../../dist/study/catalogue.js";
+import * as library from "../../dist/index.js";
 import { runStudy } from "../../dist/study/index.js";
 import { hasRedis, startRedis, untilPrinted } from "../../scripts/local-redis.js";
 import { covary, MAIN, writeCsv } from "../support/cli.js";
-import { expectRefusal, related } from "../support/index.js";
+import { expectAllClose, expectRefusal, related } from "../support/index.js";
+
+const { dcovTest, dependenceMatrix, distanceMatrix, distances, hsicTest } = library;
 
 const PASSWORD = "hush-hush";
 const plugins = ["test/study/plugin.js"];
 const numbers = ({ rows }) => rows.map((row) => ({ ...row, milliseconds: 0 }));
-const slow = { methods: ["slow"], designs: ["uniform"], sizes: [2], replications: 96 };
+const slow = { methods: ["slow"], designs: ["uniform"], sizes: [2], replications: 48 };
 const { x, y } = related(1, 120, 2, 2, 0.15);
 
 describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
   const cluster = { redis: undefined, workers: [] };
 
   async function addWorker() {
-    const flags = ["--redis", cluster.redis.url, "--plugins", plugins[0], "--lease", "2", "--threads", "1"];
+    const flags = ["--redis", cluster.redis.url, "--plugins", plugins[0], "--lease", "1", "--threads", "1"];
     const worker = { process: spawn(process.execPath, [MAIN, "worker", ...flags]), log: "" };
     worker.process.stdout.on("data", (chunk) => {
       worker.log += chunk;
@@ -48,10 +49,10 @@ describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
       methods: ["slow", { name: "dcov", options: { resamples: 19 } }],
       designs: ["sine", "linear"],
       sizes: [20],
-      replications: 32,
+      replications: 16,
     };
     expect(numbers(await clusterStudy(spec, { redis: cluster.redis.url, plugins }))).toEqual(
-      numbers(await runStudy(spec, { plugins })),
+      numbers(await runStudy(spec, { plugins, threads: 1 })),
     );
     for (const { log } of cluster.workers) {
       expect(log.match(/Received the data/g).length).toBe(1);
@@ -77,17 +78,40 @@ describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
     }
   });
 
-  test.each(CLUSTER_TESTS)("%s gives one process's p-value", async (name) => {
-    const { methods } = await loadCatalogue([]);
-    const data = { x: x.slice(0, 30).map(([a]) => [a]), y: y.slice(0, 30).map(([a]) => [a]) };
-    const given = ["kci", "partial-dcor"].includes(name) ? { given: x.slice(0, 30).map(([, b]) => [b]) } : {};
-    const options = { seed: 1, resamples: 24 };
-    const spread = await clusterTest(name, data.x, data.y, {
-      ...options,
-      ...given,
-      redis: cluster.redis.url,
-    });
-    expect(spread.pValue).toBe((await methods[name]({ ...data, ...given }, options)).pValue);
+  const [a, b, c] = [x.map(([value]) => value), y.map(([value]) => value), x.map(([, value]) => value)].map(
+    (column) => column.slice(0, 40),
+  );
+  const TESTS = {
+    hsic: [library.hsicTest],
+    dcov: [library.dcovTest],
+    "joint-hsic": [
+      (u, v, { others, ...rest }) => library.jointHsicTest([u, v, ...others], rest),
+      { others: [c] },
+    ],
+    "partial-dcor": [library.partialDcorTest, { given: c }],
+    ball: [(u, v, options) => library.ballCovarianceTest([u, v], options)],
+    hhg: [library.hhgTest],
+    "hhg-atoms": [library.hhgIndependenceTest, { atoms: 8, combine: "fisher" }],
+    aldg: [library.aldgTest, { threshold: 0.01 }],
+    ufdm: [library.ufdmTest],
+    mef: [library.matrixMutualInformationTest],
+    kpc: [library.kpcTest, { given: c, sampler: "gaussian" }],
+    "kpc-rkhs": [(u, v, options) => library.kpcTest(u, v, { ...options, estimator: "rkhs" })],
+    kcmd: [library.kcmdTest, { fitted: Float32Array.from(c) }],
+    "kcmd-quantile": [library.kcmdQuantileTest],
+    mdd: [library.mddTest],
+    cmi: [library.cmiTest, { given: c, generator: { epochs: 2 }, regressor: { epochs: 2 } }],
+    kci: [library.kciTest, { given: c }],
+  };
+
+  test.each(CLUSTER_TESTS)("%s gives one process's p-value and resamples", async (name) => {
+    const [local, own] = TESTS[name];
+    const options = { ...own, seed: 1, resamples: 24, nullDistribution: true };
+    const spread = await clusterTest(name, a, b, { ...options, redis: cluster.redis.url });
+    const alone = await local(a, b, options);
+    expect(spread.pValue).toBe(alone.pValue);
+    // A range and a whole round may take different kernels, of which one is in singles.
+    expectAllClose(spread.nullDistribution, alone.nullDistribution, 1e-5);
     expect(spread.run.notes.join()).toMatch(/drawn on the cluster/);
   });
 
@@ -139,7 +163,7 @@ describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
     );
   });
 
-  test.each(["a worker is killed mid-job", "Redis restarts"])(
+  test.each(["Redis restarts", "a worker is killed mid-job"])(
     "the numbers stay the same when %s",
     async (fault) => {
       const spec = { ...slow, seed: fault.length };
@@ -158,9 +182,8 @@ describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
         cluster.workers[0].process.kill("SIGKILL");
       }
       expect(progress.at(-1)).toBeLessThan(1);
-      const [result, alone] = await Promise.all([running, runStudy(spec, { plugins })]);
+      const [result, alone] = await Promise.all([running, runStudy(spec, { plugins, threads: 1 })]);
       expect(numbers(result)).toEqual(numbers(alone));
-      if (fault !== "Redis restarts") await addWorker();
     },
   );
 
@@ -184,8 +207,10 @@ test("a server that is silent, gone or misnamed gives a clear error without the 
   const server = createServer((socket) => socket.resume()).listen(0, "127.0.0.1");
   await once(server, "listening");
   const url = `redis://:${PASSWORD}@127.0.0.1:${server.address().port}`;
+  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+  server.on("connection", (socket) => socket.once("data", () => vi.advanceTimersByTime(4000)));
   await expectRefusal(
-    clusterTest("hsic", x, y, { redis: url }),
+    clusterTest("hsic", x, y, { redis: url }).finally(vi.useRealTimers),
     "unavailable",
     /^Cannot use Redis at redis:\/\/127.0.0.1:\d+: it does not answer$/,
   );

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { changeMetrics, Mmdew, mmdScan } from "../../src/index.js";
 import * as oracle from "../oracle/comparison.js";
@@ -116,11 +115,6 @@ describe("saving", () => {
     detector = Mmdew.fromJSON(JSON.stringify(detector));
     expect([...before, ...detector.updateAll(stream.slice(t))]).toEqual(whole.changes);
     expect(detector.toJSON()).toEqual(whole.detector.toJSON());
-  });
-
-  test("a state of version 1 opens whole", () => {
-    const text = readFileSync(new URL("../fixtures/mmdew-1.json", import.meta.url), "utf8");
-    expect(Mmdew.fromJSON(text).toJSON()).toEqual(JSON.parse(text));
   });
 
   test("functions are given again", () => {

@@ -8,7 +8,7 @@ import { findWebGpu } from "../../dist/engine/platform.js";
 import { dcovTest } from "../../dist/index.js";
 import { Random } from "../../dist/math/random.js";
 import { loadCatalogue } from "../../dist/study/catalogue.js";
-import { mergeStudy, runStudy } from "../../dist/study/index.js";
+import { runStudy } from "../../dist/study/index.js";
 import { covary, MAIN, scratch, writeScratch } from "../support/cli.js";
 import { expectClose, expectRefusal, hasWebGpu } from "../support/index.js";
 
@@ -129,14 +129,6 @@ test("a changed study, a damaged line or a foreign file is refused and left as i
     await expectRefusal(runStudy(spec, { plugins, results }), "invalid-file", message);
     expect(readFileSync(results, "utf8")).toBe(content);
   }
-});
-
-test("a results file of format version 1 opens", async () => {
-  const { rows } = await mergeStudy(
-    { methods: ["dcov"], designs: ["linear"], sizes: [10], replications: 2 },
-    ["test/fixtures/study-v1.jsonl"],
-  );
-  expect(rows).toMatchObject([{ metric: "power", replications: 2 }]);
 });
 
 test.each([

@@ -3,7 +3,7 @@
 import type { Dense } from "../../math/dense.js";
 import { Random } from "../../math/random.js";
 import { clamp } from "../../math/vector.js";
-import { allOf, lengthOf, spans } from "../plan.js";
+import { allOf, lengthOf, type Span, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import { schedule } from "../schedule.js";
 import { cpuCellSums, drawTables } from "./cpu.js";
@@ -26,17 +26,19 @@ export interface NullDraws {
   rowSizes: Int32Array;
   columnSizes: Int32Array;
   seed: number;
-  count: number;
+  /** The numbers of the tables to draw. */
+  tables: Span;
 }
 
 /** The null-row operation: gives `sink` the cell sums of each drawn table. Table b depends only on the seed and b. */
 export async function nullCellSums(
   grid: CellGrid,
   draws: NullDraws,
-  sink: (sums: Dense, b: number) => void,
+  sink: (sums: Dense, place: number) => void,
   run: Run,
 ): Promise<void> {
-  const { rowSizes, columnSizes, seed, count } = draws;
+  const { rowSizes, columnSizes, seed } = draws;
+  const count = lengthOf(draws.tables);
   const [rows, columns] = [classCount(grid.rows), grid.weights.columns];
   const bytes = 4 * tableLength(grid) + 8 * rows * columns;
   run.requireMemory(bytes, "One row of the null table");
@@ -47,7 +49,7 @@ export async function nullCellSums(
     const part = run.part(some.start / count, some.end / count);
     const states = new Int32Array(4 * lengthOf(some));
     for (let b = some.start; b < some.end; b++)
-      states.set(new Random(seed, "atom table", b).state, 4 * (b - some.start));
+      states.set(new Random(seed, "atom table", draws.tables.start + b).state, 4 * (b - some.start));
     const tables = await drawTables(rowSizes, columnSizes, states, part.part(0, 0.2));
     const { data } = await cellSums(grid, tables, part.part(0.2, 1));
     for (let k = 0; k < lengthOf(some); k++) {

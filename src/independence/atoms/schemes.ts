@@ -1,5 +1,6 @@
 // The atom-based HHG statistics as lists of rank statistics.
 import { integer, invalidOption, oneOf, type Rules } from "../../data/options.js";
+import type { Span } from "../../engine/plan.js";
 import type { Run } from "../../engine/run.js";
 import { invert } from "../../math/sort.js";
 import { range, sum } from "../../math/vector.js";
@@ -79,7 +80,7 @@ function onScorer(scorer: Scorer, width: number, atomOf: (label: number) => numb
     width,
     observe: async (labels: Int32Array, run: Run) =>
       scorer.finish(await observedSums(scorer, labels.map(atomOf), run)),
-    draw: (seed: number, count: number, run: Run) => nullScores(scorer, width, seed, count, run),
+    draw: (seed: number, tables: Span, run: Run) => nullScores(scorer, width, seed, tables, run),
   };
 }
 

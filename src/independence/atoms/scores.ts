@@ -6,6 +6,7 @@
 // so the engine need only add one tabulated function of the cells' counts.
 import type { CellGrid } from "../../engine/atoms/grid.js";
 import { cellSums, nullCellSums } from "../../engine/atoms/operations.js";
+import { lengthOf, type Span } from "../../engine/plan.js";
 import type { Run } from "../../engine/run.js";
 import { multiply } from "../../math/algebra.js";
 import { type Dense, rowOf, transpose, zeros } from "../../math/dense.js";
@@ -118,16 +119,16 @@ export function observedSums(
   return cellSums(grid, table, run);
 }
 
-/** The scores of `count` random pairings, one a row. */
+/** The scores of some random pairings, one a row. */
 export async function nullScores(
   { rows, columns, grid, finish }: Scorer,
   width: number,
   seed: number,
-  count: number,
+  tables: Span,
   run: Run,
 ): Promise<Dense> {
-  const scores = zeros(count, width);
-  const draws = { rowSizes: rows.sizes, columnSizes: columns.sizes, seed, count };
-  await nullCellSums(grid, draws, (sums, b) => scores.data.set(finish(sums), b * width), run);
+  const scores = zeros(lengthOf(tables), width);
+  const draws = { rowSizes: rows.sizes, columnSizes: columns.sizes, seed, tables };
+  await nullCellSums(grid, draws, (sums, k) => scores.data.set(finish(sums), k * width), run);
   return scores;
 }

@@ -1,12 +1,14 @@
 // What all tests on a null table share: their options, how a table is made, and how it is used.
 import { flag, integer, invalidOption, listOf, type Rules } from "../../data/options.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
+import { allOf, type Span } from "../../engine/plan.js";
 import type { Run } from "../../engine/run.js";
 import { shortcutWanted } from "../../engine/shortcuts/choice.js";
 import { CovaryError } from "../../errors.js";
 import type { Dense } from "../../math/dense.js";
 import { drawSeed } from "../../math/random.js";
-import { sum } from "../../math/vector.js";
+import { range, sum } from "../../math/vector.js";
+import { hooksOf, type Judge, RELAY } from "../hooks.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../test.js";
 import { type Arrangement, FEWEST_ROWS } from "./arrangement.js";
 import { type Combiner, combinerRule, emptyJudgement, type Judgement, judge, tableOf } from "./judge.js";
@@ -24,8 +26,8 @@ export interface Scheme {
   /** The number of statistics. */
   width: number;
   observe(labels: Int32Array, run: Run): Promise<Float64Array>;
-  /** The statistics of `count` random arrangements, one a row. */
-  draw(seed: number, count: number, run: Run): Promise<Dense>;
+  /** The statistics of some random arrangements, one a row. Each depends only on the seed and its number. */
+  draw(seed: number, arrangements: Span, run: Run): Promise<Dense>;
 }
 
 export interface RankTestOptions extends Omit<TestOptions, "earlyStop"> {
@@ -62,6 +64,18 @@ export function readSizes(sizes: unknown): number[] {
   return read;
 }
 
+/** Drawn here, or wherever the run's relay takes them. */
+async function nullRows(scheme: Scheme, seed: number, count: number, run: Run): Promise<Dense> {
+  const relay = hooksOf(run)[RELAY];
+  if (!relay) return scheme.draw(seed, allOf(count), run);
+  const drawRows: Judge = async (indices, part) => {
+    const { data } = await scheme.draw(seed, { start: indices[0], end: indices[0] + indices.length }, part);
+    return { values: data, reached: [] };
+  };
+  const { values } = await relay(drawRows, Array.from(range(count)), run);
+  return { data: values, rows: count, columns: scheme.width };
+}
+
 /** Bytes for each value of a table while it is made and indexed. */
 const VALUE_BYTES = 40;
 
@@ -69,7 +83,7 @@ export async function makeTable(scheme: Scheme, options: NullTableOptions, run: 
   const { resamples = 999, seed = drawSeed(), compress = false } = options;
   shortcutWanted(undefined, run);
   run.requireMemory(VALUE_BYTES * resamples * scheme.width, `A null table of ${resamples} rows`);
-  return tableOf(scheme.settings, await scheme.draw(seed, resamples, run), seed, compress);
+  return tableOf(scheme.settings, await nullRows(scheme, seed, resamples, run), seed, compress);
 }
 
 function givenTable(scheme: Scheme, { nullTable, resamples, combine, nullDistribution }: RankTestOptions) {
