@@ -173,14 +173,23 @@ describe("the estimate", () => {
 
   test.skipIf(!hasWebGpu).each([
     ["paper", 150, 3, 30],
+    ["sup", 40, 2, 30, 25],
     ["sup", 40, 2, 30],
     ["paper", 30, 200, 50],
   ])(
     "in mode %s, on %i rows of %i columns, both devices give one p-value",
-    async (mode, n, columns, steps) => {
+    async (mode, n, columns, steps, batchSize) => {
       const data = related(3, n, columns, columns, 0.2);
       const call = (device) =>
-        ufdmTest(data.x, data.y, { mode, steps, device, resamples: 5, seed: 1, nullDistribution: true });
+        ufdmTest(data.x, data.y, {
+          mode,
+          steps,
+          batchSize,
+          device,
+          resamples: 5,
+          seed: 1,
+          nullDistribution: true,
+        });
       const [gpu, cpu] = [await call("webgpu"), await call("cpu")];
       expect([gpu.run.device, gpu.statistic, gpu.pValue]).toEqual(["webgpu", cpu.statistic, cpu.pValue]);
       expectAllClose(gpu.nullDistribution, cpu.nullDistribution, 1e-5);

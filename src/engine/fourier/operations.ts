@@ -35,7 +35,7 @@ export async function searchFrequencies(
   orders: Orders,
   run: Run,
 ): Promise<{ summits: Summit[]; single: boolean }> {
-  const { x, y, steps, batches } = search;
+  const { x, y, steps } = search;
   const size = x.columns + y.columns;
   const climbers = search.starts(search.warmUp && new Float64Array(size)).length;
   const bytes = 8 * x.rows + 128 * size * climbers;
@@ -56,7 +56,7 @@ export async function searchFrequencies(
       single ||= gpu !== undefined;
       return states;
     };
-    const webgpu = batches || size > MOST_GPU_COLUMNS ? undefined : climb;
+    const webgpu = size > MOST_GPU_COLUMNS ? undefined : climb;
     const states = await schedule(
       { work: starts.rows * steps * stepWork(search), algorithm: "ascent", cpu: climb, webgpu },
       part,
