@@ -409,7 +409,13 @@ export type { Multiplier } from "./resampling/multipliers.js";
 export type { NullTableOptions, RankTestOptions } from "./resampling/null-table/scheme.js";
 export { type NullTable, restoreNullTable } from "./resampling/null-table/table.js";
 export type { Calibration, TestOptions, TestResult } from "./resampling/test.js";
-export { type Restored, type RestoreOptions, restore, type SavedFormat } from "./restore.js";
+export {
+  type Restored,
+  type RestoreOptions,
+  restore,
+  type SavedFormat,
+  type SavedObjects,
+} from "./restore.js";
 export {
   type BahsicOptions,
   bahsic,

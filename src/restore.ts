@@ -2,25 +2,60 @@
 
 import type { SavedMmdew } from "./comparison/mmdew/state.js";
 import { Mmdew } from "./comparison/mmdew.js";
-import { restoreKcmdRegression } from "./conditional/kcmd-regression.js";
-import { restoreConditionalGenerator, restoreMlpRegressor } from "./conditional/networks.js";
+import { type KcmdRegression, restoreKcmdRegression } from "./conditional/kcmd-regression.js";
+import {
+  type ConditionalGenerator,
+  type MlpRegressor,
+  restoreConditionalGenerator,
+  restoreMlpRegressor,
+} from "./conditional/networks.js";
 import { oneOf, readOptions } from "./data/options.js";
 import { show } from "./data/wording.js";
 import { CovaryError, messageOf } from "./errors.js";
-import { restoreCholeskyCovariance } from "./models/covariance/cholesky.js";
-import { restoreKernelCovariance } from "./models/covariance/kernel.js";
-import { restoreCovarianceRegression } from "./models/covariance/regression-model.js";
-import { restoreVaryingCoefficient } from "./models/covariance/varying.js";
-import { restoreMomentModel } from "./models/moments/general.js";
-import { restoreLinearModel } from "./models/moments/linear.js";
-import { restoreSeriesModel } from "./models/series/fit.js";
-import { restoreExpectileRegression } from "./reduction/expectile/regression.js";
-import { restoreReduction } from "./reduction/result.js";
-import { restoreTensorReduction } from "./reduction/tensor/result.js";
-import { restoreNullTable } from "./resampling/null-table/table.js";
+import { type CholeskyCovarianceModel, restoreCholeskyCovariance } from "./models/covariance/cholesky.js";
+import { type KernelCovarianceModel, restoreKernelCovariance } from "./models/covariance/kernel.js";
+import {
+  type CovarianceRegressionModel,
+  restoreCovarianceRegression,
+} from "./models/covariance/regression-model.js";
+import { restoreVaryingCoefficient, type VaryingCoefficientModel } from "./models/covariance/varying.js";
+import { type MomentModel, restoreMomentModel } from "./models/moments/general.js";
+import { type LinearModel, restoreLinearModel } from "./models/moments/linear.js";
+import { restoreSeriesModel, type TimeSeriesFit } from "./models/series/fit.js";
+import { type ExpectileRegression, restoreExpectileRegression } from "./reduction/expectile/regression.js";
+import { type Reduction, restoreReduction } from "./reduction/result.js";
+import { restoreTensorReduction, type TensorReduction } from "./reduction/tensor/result.js";
+import { type NullTable, restoreNullTable } from "./resampling/null-table/table.js";
+import type { SelectionResult } from "./selection/result.js";
 import { restoreSelection } from "./selection/saved.js";
 
-const READERS = {
+/** The type of each format, once it is opened. */
+export interface SavedObjects {
+  "covary/cholesky-covariance": CholeskyCovarianceModel;
+  "covary/conditional-generator": ConditionalGenerator;
+  "covary/covariance-regression": CovarianceRegressionModel;
+  "covary/expectile-regression": ExpectileRegression;
+  "covary/kcmd-regression": KcmdRegression;
+  "covary/kernel-covariance": KernelCovarianceModel;
+  "covary/linear-model": LinearModel;
+  "covary/mlp-regressor": MlpRegressor;
+  "covary/mmdew": Mmdew;
+  "covary/moment-model": MomentModel;
+  "covary/null-table": NullTable;
+  "covary/reduction": Reduction;
+  "covary/selection": SelectionResult;
+  "covary/series-model": TimeSeriesFit;
+  "covary/tensor-reduction": TensorReduction;
+  "covary/varying-coefficient": VaryingCoefficientModel;
+}
+
+/** The `format` field of an object that `restore` opens. */
+export type SavedFormat = keyof SavedObjects;
+
+/** What `restore` gives for a format. */
+export type Restored<Format extends SavedFormat = SavedFormat> = SavedObjects[Format];
+
+const READERS: { [Format in SavedFormat]: (saved: object) => Restored<Format> } = {
   "covary/cholesky-covariance": restoreCholeskyCovariance,
   "covary/conditional-generator": restoreConditionalGenerator,
   "covary/covariance-regression": restoreCovarianceRegression,
@@ -32,18 +67,12 @@ const READERS = {
   "covary/mmdew": (saved: object) => Mmdew.fromJSON(saved as SavedMmdew),
   "covary/moment-model": restoreMomentModel,
   "covary/null-table": restoreNullTable,
-  "covary/reduction": restoreReduction<object, object>,
+  "covary/reduction": restoreReduction,
   "covary/selection": restoreSelection,
   "covary/series-model": restoreSeriesModel,
-  "covary/tensor-reduction": restoreTensorReduction<object, object>,
+  "covary/tensor-reduction": restoreTensorReduction,
   "covary/varying-coefficient": restoreVaryingCoefficient,
 };
-
-/** The `format` field of an object that `restore` opens. */
-export type SavedFormat = keyof typeof READERS;
-
-/** What `restore` gives for a format. */
-export type Restored<Format extends SavedFormat = SavedFormat> = ReturnType<(typeof READERS)[Format]>;
 
 export interface RestoreOptions<Format extends SavedFormat = SavedFormat> {
   /** Refuses any other format, and so settles the type of the result. */
