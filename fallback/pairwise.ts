@@ -4,4 +4,3 @@ export { matrixTile, prepareMatrix } from "./pairwise/matrix";
 export { prepareProduct, productTile } from "./pairwise/product";
 export { prepareStream, streamTile } from "./pairwise/stream";
 export { prepareSums, sumsTile } from "./pairwise/sums";
-export { prepareTranspose, transposeTile } from "./pairwise/transpose";

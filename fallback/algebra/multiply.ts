@@ -1,10 +1,7 @@
 // The batched product. Both factors are packed into strips four wide, which the inner loop reads in order.
 import { at, doubles, getInt, roundUp } from "../lib/arrays";
-import { gemm } from "../lib/gemm";
+import { STRIP_DEPTH, stripProduct } from "../lib/gemm";
 import { reply } from "../lib/memory";
-
-/** The terms of each sum that are packed at a time: two strips then fill half of a first-level cache. */
-const DEPTH = 256;
 
 let aData: usize = 0;
 let aStarts: usize = 0;
@@ -26,8 +23,8 @@ export function prepareMultiply(
 ): void {
   aData = a; aStarts = aAt; aRow = aRowStep; aColumn = aColumnStep;
   bData = b ? b : a; bStarts = bAt; bRow = bRowStep; bColumn = bColumnStep;
-  aStrips = doubles(roundUp(side, 4) * DEPTH);
-  bStrips = doubles(roundUp(side, 4) * DEPTH);
+  aStrips = doubles(roundUp(side, 4) * STRIP_DEPTH);
+  bStrips = doubles(roundUp(side, 4) * STRIP_DEPTH);
 }
 
 /** Packs `count` lines of `depth` terms. The last line fills any gap, and what that adds is never read. */
@@ -61,14 +58,14 @@ export function multiplyTile(
   const out = reply((last - first) * height * width);
   for (let t = first; t < last; t++) {
     const product = at(out, (t - first) * height * width);
-    for (let p = from; p < to; p += DEPTH) {
-      const depth = min(DEPTH, to - p);
+    for (let p = from; p < to; p += STRIP_DEPTH) {
+      const depth = min(STRIP_DEPTH, to - p);
       pack(at(aData, getInt(aStarts, t) + top * aRow + p * aColumn), bottom - top, aRow, depth, aColumn, aStrips);
       pack(at(bData, getInt(bStarts, t) + p * bRow + left * bColumn), right - left, bColumn, depth, bRow, bStrips);
       for (let i = 0; i < height; i += 4) {
         const end = lower ? min(width, top + i + 4 - left) : width;
         for (let j = 0; j < end; j += 4) {
-          gemm(4, 4, depth, at(aStrips, i * depth), 1, 4, at(bStrips, j * depth), 4, at(product, i * width + j), width);
+          stripProduct(at(aStrips, i * depth), at(bStrips, j * depth), depth, at(product, i * width + j), width);
         }
       }
     }

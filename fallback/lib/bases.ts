@@ -3,13 +3,14 @@ import { at } from "./arrays";
 import { ROW_BYTES, SIDE } from "./block";
 
 // The numbering of BASES in src/kernels/pair-matrix.ts.
-const EUCLIDEAN = 0;
+export const EUCLIDEAN = 0;
 const MANHATTAN = 1;
 const CHEBYSHEV = 2;
 export const STORED = 4;
 
 // Marker types: each makes its own copy of the loop, with no branch left in it.
 class Euclidean {}
+class Distance {}
 class Manhattan {}
 class Chebyshev {}
 class Dot {}
@@ -17,7 +18,8 @@ class Dot {}
 function start<Base>(a: v128, b: v128): v128 {
   if (idof<Base>() === idof<Dot>()) return f64x2.mul(a, b);
   const difference = f64x2.sub(a, b);
-  return idof<Base>() === idof<Euclidean>() ? f64x2.mul(difference, difference) : f64x2.abs(difference);
+  if (idof<Base>() === idof<Manhattan>() || idof<Base>() === idof<Chebyshev>()) return f64x2.abs(difference);
+  return f64x2.mul(difference, difference);
 }
 
 function step<Base>(sum: v128, a: v128, b: v128): v128 {
@@ -25,7 +27,10 @@ function step<Base>(sum: v128, a: v128, b: v128): v128 {
   return idof<Base>() === idof<Chebyshev>() ? f64x2.pmax(sum, term) : f64x2.add(sum, term);
 }
 
-function finish<Base>(sum: v128): v128 {
+/** `own` and `others` are the addresses of the row's offset and of the two columns' offsets. */
+function finish<Base>(sum: v128, own: usize, others: usize): v128 {
+  if (idof<Base>() === idof<Distance>())
+    return f64x2.sub(f64x2.sqrt(sum), f64x2.add(v128.load64_splat(own), v128.load(others)));
   return idof<Base>() === idof<Manhattan>() || idof<Base>() === idof<Chebyshev>() ? f64x2.mul(sum, sum) : sum;
 }
 
@@ -67,14 +72,16 @@ function sweep<Base>(left: usize, right: usize, columns: i32, block: usize): voi
         q3 = inline.always(step<Base>(q3, q, b));
       }
       const out = at(block, i * SIDE + j);
-      v128.store(out, inline.always(finish<Base>(p0)));
-      v128.store(out, inline.always(finish<Base>(p1)), 16);
-      v128.store(out, inline.always(finish<Base>(p2)), 32);
-      v128.store(out, inline.always(finish<Base>(p3)), 48);
-      v128.store(out, inline.always(finish<Base>(q0)), ROW_BYTES);
-      v128.store(out, inline.always(finish<Base>(q1)), ROW_BYTES + 16);
-      v128.store(out, inline.always(finish<Base>(q2)), ROW_BYTES + 32);
-      v128.store(out, inline.always(finish<Base>(q3)), ROW_BYTES + 48);
+      const mine = own + length;
+      const theirs = others + length;
+      v128.store(out, inline.always(finish<Base>(p0, mine, theirs)));
+      v128.store(out, inline.always(finish<Base>(p1, mine, theirs + 16)), 16);
+      v128.store(out, inline.always(finish<Base>(p2, mine, theirs + 32)), 32);
+      v128.store(out, inline.always(finish<Base>(p3, mine, theirs + 48)), 48);
+      v128.store(out, inline.always(finish<Base>(q0, mine + 8, theirs)), ROW_BYTES);
+      v128.store(out, inline.always(finish<Base>(q1, mine + 8, theirs + 16)), ROW_BYTES + 16);
+      v128.store(out, inline.always(finish<Base>(q2, mine + 8, theirs + 32)), ROW_BYTES + 32);
+      v128.store(out, inline.always(finish<Base>(q3, mine + 8, theirs + 48)), ROW_BYTES + 48);
     }
   }
 }
@@ -84,4 +91,9 @@ export function fillBase(base: i32, left: usize, right: usize, columns: i32, blo
   else if (base === MANHATTAN) sweep<Manhattan>(left, right, columns, block);
   else if (base === CHEBYSHEV) sweep<Chebyshev>(left, right, columns, block);
   else sweep<Dot>(left, right, columns, block);
+}
+
+/** Euclidean distances less the panels' offsets. In one loop, the slow roots overlap with the next sums. */
+export function fillDistances(left: usize, right: usize, columns: i32, block: usize): void {
+  sweep<Distance>(left, right, columns, block);
 }

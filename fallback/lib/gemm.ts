@@ -50,3 +50,33 @@ export function gemm(
     }
   }
 }
+
+/** Terms of a sum that `stripProduct` should take at a time: two strips then fill half of a first-level cache. */
+export const STRIP_DEPTH = 256;
+
+/** Adds Aᵀ·B to a 4×4 square of C. A and B are strips, `depth` rows of 4, which are read in order. */
+// biome-ignore format: the sums are grouped by row
+export function stripProduct(a: usize, b: usize, depth: i32, c: usize, cRow: i32): void {
+  const zero = f64x2.splat(0);
+  let c00 = zero, c01 = zero, c10 = zero, c11 = zero, c20 = zero, c21 = zero, c30 = zero, c31 = zero;
+  for (const end = a + (usize(depth) << 5); a < end; a += 32, b += 32) {
+    const b0 = v128.load(b);
+    const b1 = v128.load(b, 16);
+    let s = v128.load64_splat(a);
+    c00 = f64x2.add(c00, f64x2.mul(s, b0));
+    c01 = f64x2.add(c01, f64x2.mul(s, b1));
+    s = v128.load64_splat(a, 8);
+    c10 = f64x2.add(c10, f64x2.mul(s, b0));
+    c11 = f64x2.add(c11, f64x2.mul(s, b1));
+    s = v128.load64_splat(a, 16);
+    c20 = f64x2.add(c20, f64x2.mul(s, b0));
+    c21 = f64x2.add(c21, f64x2.mul(s, b1));
+    s = v128.load64_splat(a, 24);
+    c30 = f64x2.add(c30, f64x2.mul(s, b0));
+    c31 = f64x2.add(c31, f64x2.mul(s, b1));
+  }
+  addTo(c, c00, c01);
+  addTo(at(c, cRow), c10, c11);
+  addTo(at(c, 2 * cRow), c20, c21);
+  addTo(at(c, 3 * cRow), c30, c31);
+}

@@ -1,7 +1,7 @@
 import { at, doubles, get, getInt, roundUp, set } from "./arrays";
-import { fillBase, STORED } from "./bases";
+import { EUCLIDEAN, fillBase, fillDistances, STORED } from "./bases";
 import { SIDE } from "./block";
-import { applyProfile } from "./profiles";
+import { applyProfile, ROOT } from "./profiles";
 
 /**
  * A matrix of pair values, made one block at a time from two panels. A panel holds SIDE rows of the
@@ -67,6 +67,10 @@ export class PairMatrix {
 
   /** The block of values between two panels. */
   between(left: usize, right: usize, block: usize): void {
+    if (this.base === EUCLIDEAN && this.profile === ROOT) {
+      fillDistances(left, right, this.columns, block);
+      return;
+    }
     if (this.base === STORED) this.lookUp(left, right, block);
     else fillBase(this.base, left, right, this.columns, block);
     const offsets = this.columns * SIDE;

@@ -1,11 +1,12 @@
 // The second half of a pair function: a formula applied to each base value of a block.
 import { at } from "./arrays";
 import { ROW_BYTES, SIDE } from "./block";
+import { decay } from "./decay";
 import { binaryLog, halving } from "./elementary";
 
 // The numbering of PROFILES in src/kernels/pair-matrix.ts, which also gives the formulas.
 export const IDENTITY = 0;
-const ROOT = 1;
+export const ROOT = 1;
 const POWER = 2;
 const GAUSSIAN = 3;
 const LAPLACE = 4;
@@ -19,7 +20,6 @@ const INVERSE_POWER = 10;
 class Identity {}
 class Root {}
 class Power {}
-class Gaussian {}
 class Laplace {}
 class Matern3 {}
 class Matern5 {}
@@ -39,7 +39,6 @@ function evaluate<Profile>(u: v128, gain: v128, power: v128, shift: v128): v128 
     return v128.and(inline.always(halving(exponent)), f64x2.gt(u, zero));
   }
   const t = f64x2.mul(u, gain);
-  if (idof<Profile>() === idof<Gaussian>()) return inline.always(halving(t));
   if (idof<Profile>() === idof<Laplace>()) return inline.always(halving(f64x2.sqrt(t)));
   if (idof<Profile>() === idof<Multiquadric>()) {
     return inline.always(halving(f64x2.mul(power, inline.always(binaryLog(f64x2.add(one, t))))));
@@ -89,7 +88,7 @@ export function applyProfile(
   if (profile === IDENTITY) sweep<Identity>(block, g, p, s, left, right);
   else if (profile === ROOT) sweep<Root>(block, g, p, s, left, right);
   else if (profile === POWER) sweep<Power>(block, g, p, s, left, right);
-  else if (profile === GAUSSIAN) sweep<Gaussian>(block, g * log2e, p, s, left, right);
+  else if (profile === GAUSSIAN) decay(block, g * log2e, left, right);
   else if (profile === LAPLACE) sweep<Laplace>(block, g * log2e * log2e, p, s, left, right);
   else if (profile === MATERN3) sweep<Matern3>(block, g, p, s, left, right);
   else if (profile === MATERN5) sweep<Matern5>(block, g, p, s, left, right);

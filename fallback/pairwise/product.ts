@@ -3,9 +3,9 @@ import { at, doubles, roundUp } from "../lib/arrays";
 import { AREA, SIDE } from "../lib/block";
 import { gemm } from "../lib/gemm";
 import { reply } from "../lib/memory";
-import { PairMatrix } from "../lib/pair-matrix";
+import { Blocks } from "./blocks";
 
-let kernel = changetype<PairMatrix>(0);
+let kernel = changetype<Blocks>(0);
 let factor: usize = 0;
 let factorTop = 0;
 let width = 0;
@@ -20,7 +20,7 @@ export function prepareProduct(
   top: i32,
   columns: i32,
 ): void {
-  kernel = new PairMatrix(description, data, offsets);
+  kernel = new Blocks(description, data, offsets);
   factor = v;
   factorTop = top;
   width = columns;

@@ -2,10 +2,10 @@
 import { accumulate, add, at, doubles, roundUp, set, sumLanes, takeSum } from "../lib/arrays";
 import { AREA, keepLowerTriangle, ROW_BYTES, SIDE } from "../lib/block";
 import { reply } from "../lib/memory";
-import { PairMatrix } from "../lib/pair-matrix";
+import { Blocks } from "./blocks";
 
-let x = changetype<PairMatrix>(0);
-let y = changetype<PairMatrix>(0);
+let x = changetype<Blocks>(0);
+let y = changetype<Blocks>(0);
 let xBlock: usize = 0;
 let yBlock: usize = 0;
 let totals: usize = 0;
@@ -15,8 +15,8 @@ export function prepareSums(
   xDescription: usize, xData: usize, xOffsets: usize,
   yDescription: usize, yData: usize, yOffsets: usize,
 ): void {
-  x = new PairMatrix(xDescription, xData, xOffsets);
-  y = new PairMatrix(yDescription, yData, yOffsets);
+  x = new Blocks(xDescription, xData, xOffsets);
+  y = new Blocks(yDescription, yData, yOffsets);
   xBlock = doubles(AREA);
   yBlock = doubles(AREA);
   totals = doubles(6);

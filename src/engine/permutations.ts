@@ -1,8 +1,8 @@
 // The permutation batch: the correlation of two centred matrices under many reorderings of the second.
 import type { PairMatrix } from "../kernels/pair-matrix.js";
-import { clamp, dot, scaled } from "../math/vector.js";
+import { clamp, combine, dot, scaled } from "../math/vector.js";
 import { cpuPairSums } from "./cpu/pair-sums.js";
-import { cpuPermutations, permutationWork, streamPermutations } from "./cpu/permutations.js";
+import { cpuPermutations, streamPermutations } from "./cpu/permutations.js";
 import { type Orders, packOrders } from "./orders.js";
 import type { Pairing } from "./pair-sums.js";
 import { allOf, spans } from "./plan.js";
@@ -18,6 +18,18 @@ export interface Estimates {
 }
 
 type Batch = (x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) => Promise<Estimates>;
+
+/** Σ a[i]·b[π i] for each of the packed orders. */
+function permutedDots(a: Float64Array, b: Float64Array, orders: Int32Array): Float64Array {
+  const n = a.length;
+  const dots = new Float64Array(orders.length / n);
+  for (let k = 0; k < dots.length; k++) {
+    let total = 0;
+    for (let i = 0, next = k * n; i < n; i++) total += a[i] * b[orders[next++]];
+    dots[k] = total;
+  }
+  return dots;
+}
 
 /** Centres the matrices, runs `batch` on as many orders at a time as fit, and adds the diagonals' share. */
 async function inBatches(
@@ -42,11 +54,8 @@ async function inBatches(
     const part = run.part(some.start / orders.count, some.end / orders.count);
     const halves = await batch({ ...x, offsets: a.offsets }, { ...y, offsets: b.offsets }, packed, part);
     error = Math.max(error, halves.error);
-    for (const [k, half] of halves.values.entries()) {
-      let diagonal = 0;
-      for (let i = 0; i < n; i++) diagonal += a.diagonal[i] * b.diagonal[packed[k * n + i]];
-      values[some.start + k] = (2 * half + diagonal) / norms;
-    }
+    const diagonals = permutedDots(a.diagonal, b.diagonal, packed);
+    values.set(combine(2 / norms, halves.values, 1 / norms, diagonals), some.start);
   }
   return { values, error };
 }
@@ -82,8 +91,7 @@ export async function permutedCorrelations(
   const batch: Batch = (x, y, packed, part) => {
     return schedule(
       {
-        work: permutationWork(x, y, packed.length / x.rows, part),
-        cpu: () => cpuPermutations(x, y, packed, part),
+        ...cpuPermutations(x, y, packed, part),
         webgpu: async (gpu) => {
           const { gpuPermutations } = await import("./webgpu/permutations.js");
           return { values: await gpuPermutations(gpu, x, y, packed, part), error: gpuError(sums, estimator) };

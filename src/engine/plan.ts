@@ -51,20 +51,29 @@ export function cpuTileSide(pairCost: number, override?: number): number {
   return roundUp(override ?? clamp(Math.sqrt(CPU_TILE_WORK / pairCost), 64, 1024), CPU_BLOCK);
 }
 
-/** Bands of a lower triangle's rows, each of at most `capacity` entries once its rows are padded to blocks. */
-export function triangleBands(n: number, capacity: number): Span[] {
+/**
+ * Bands of a lower triangle's columns, and the most entries in one, which is at most `capacity` if one slice is.
+ * A band is made of slices `width` across, each a rectangle from its first column's row down.
+ */
+export function triangleBands(
+  side: number,
+  width: number,
+  capacity: number,
+): { bands: Span[]; most: number } {
   const bands: Span[] = [];
   let used = Number.POSITIVE_INFINITY;
-  for (const strip of spans(allOf(n), CPU_BLOCK)) {
-    const entries = CPU_BLOCK * (strip.start + CPU_BLOCK);
+  let most = 0;
+  for (const slice of spans(allOf(side), width)) {
+    const entries = width * (side - slice.start);
     used += entries;
-    if (used <= capacity) bands[bands.length - 1].end = strip.end;
+    if (used <= capacity) bands[bands.length - 1].end = slice.end;
     else {
-      bands.push(strip);
+      bands.push(slice);
       used = entries;
     }
+    most = Math.max(most, used);
   }
-  return bands;
+  return { bands, most };
 }
 
 export interface ThreadDemand {

@@ -15,16 +15,15 @@ test("triangle tiles cover each pair once", () =>
   }));
 
 test("bands follow on from each other and stay within their capacity", () =>
-  check(fc.integer({ min: 1, max: 5000 }), fc.integer({ min: 1, max: 40 }), (n, strips) => {
-    const capacity = strips * 32 * (n + 32);
-    const bands = plan.triangleBands(n, capacity);
+  check(fc.integer({ min: 1, max: 5000 }), fc.integer({ min: 1, max: 40 }), (n, slices) => {
+    const capacity = slices * 64 * n;
+    const { bands, most } = plan.triangleBands(n, 64, capacity);
     expect(bands.map((band) => band.start)).toEqual([0, ...bands.slice(0, -1).map((band) => band.end)]);
     expect(bands.at(-1).end).toBe(n);
-    for (const band of bands) {
-      expect(
-        [...plan.spans(band, 32)].reduce((sum, strip) => sum + 32 * (strip.start + 32), 0),
-      ).toBeLessThanOrEqual(capacity);
-    }
+    const entries = (band) =>
+      [...plan.spans(band, 64)].reduce((sum, slice) => sum + 64 * (n - slice.start), 0);
+    expect(most).toBe(Math.max(...bands.map(entries)));
+    expect(most).toBeLessThanOrEqual(capacity);
   }));
 
 test("GPU tiles fit the binding size and the memory limit", () =>

@@ -18,43 +18,49 @@ import { runKernel } from "./jobs.js";
 /** Nanoseconds for one gathered product. */
 const GATHER_COST = 0.25;
 
-/** A gathered sum is off by at most this share of ‖x‖·‖y‖: 3 roundings in a product, and 10 in its run of sums. */
-const GATHER_ERROR = 13 * 2 ** -24;
+/** RUN in fallback/pairwise/gather.ts: the columns whose products are summed in singles. */
+const GATHER_RUN = 96;
+
+/** A gathered sum is off by at most this share of ‖x‖·‖y‖: 3 roundings in a product, and 25 in its run of sums. */
+const GATHER_ERROR = 28 * 2 ** -24;
 
 const STREAM_SIDE = 128;
 
-/** The entries of x that one thread stores; it depends on memoryLimit, but not on the number of threads. */
-function bandCapacity(n: number, run: Run): number {
-  const padded = roundUp(n, CPU_BLOCK);
-  const allowed = Math.min(2 ** 24, run.memoryLimit / 32, (run.settings.tileSide ?? n + CPU_BLOCK) * padded);
-  return Math.max(CPU_BLOCK * padded, Math.floor(Math.min(allowed, (padded * (padded + CPU_BLOCK)) / 2)));
-}
-
+/** The sizes depend on memoryLimit, but not on the number of threads. */
 function gatherPlan(x: PairMatrix, y: PairMatrix, count: number, run: Run) {
-  const n = x.rows;
-  const capacity = bandCapacity(n, run);
-  const bands = triangleBands(n, capacity);
-  const work = n * n * (bands.length * (entryCost(y) + 0.3) + (entryCost(x) + count * GATHER_COST) / 2);
-  return { capacity, bands, work, scratch: 4 * (capacity + (CPU_BLOCK + 2 + 2 * count) * n) };
+  const side = roundUp(x.rows, CPU_BLOCK);
+  const capacity = Math.min(2 ** 24, run.memoryLimit / 32, (run.settings.tileSide ?? side) * side);
+  const fitting = (entries: number) => CPU_BLOCK * Math.max(1, Math.floor(entries / side / CPU_BLOCK));
+  // Wide enough that a row of y is gathered from many times over for each slice that it is fetched for, and
+  // high enough that each row of a slice is met many times over before the next slice takes the cache.
+  const width = Math.min(side, roundUp((16 * side) / count, GATHER_RUN), fitting(capacity));
+  const height = Math.min(side, roundUp((12 * side) / count, CPU_BLOCK), fitting(capacity / 16));
+  const { bands, most } = triangleBands(side, width, capacity);
+  const work = x.rows ** 2 * (bands.length * (entryCost(y) + 0.3) + (entryCost(x) + count * GATHER_COST) / 2);
+  return {
+    bands,
+    sizes: [most, width, height],
+    height,
+    work,
+    scratch: 4 * (most + (height + 4 + 2 * count) * side),
+  };
 }
 
 function streamWork(y: PairMatrix, count: number): number {
   return (y.rows * y.rows * count * (entryCost(y) + 0.2)) / 2;
 }
 
-/** The work of gathering, or infinity where its buffers do not fit. */
-function gatherWork(x: PairMatrix, y: PairMatrix, count: number, run: Run): number {
-  const { work, scratch } = gatherPlan(x, y, count, run);
-  return scratch <= run.memoryLimit ? work : Number.POSITIVE_INFINITY;
-}
-
 /** In singles, from stored bands of x. */
-async function gatherPermutations(x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) {
+async function gatherPermutations(
+  x: PairMatrix,
+  y: PairMatrix,
+  orders: Int32Array,
+  { bands, sizes, height, work, scratch }: ReturnType<typeof gatherPlan>,
+  run: Run,
+) {
   const n = x.rows;
   const count = orders.length / n;
-  const { capacity, bands, work, scratch } = gatherPlan(x, y, count, run);
   const rowWork = work / (bands.length * n);
-  const height = roundUp(Math.max(1, CPU_TILE_WORK / rowWork), CPU_BLOCK);
   const totals = new Float64Array(count);
   const collect = (reply: Float64Array) => addInto(totals, 0, reply, 0, count);
   function* steps() {
@@ -64,7 +70,7 @@ async function gatherPermutations(x: PairMatrix, y: PairMatrix, orders: Int32Arr
       }
     }
   }
-  const input = [...matrixArguments(x), ...matrixArguments(y), orders, count, capacity];
+  const input = [...matrixArguments(x), ...matrixArguments(y), orders, count, ...sizes];
   const kernel = { program: PAIRWISE, prepare: "prepareGather", tile: "gatherTile", input };
   await runKernel({ ...kernel, title: "The permutation batch", work, scratch, steps: steps() }, run);
   return totals;
@@ -101,39 +107,16 @@ export async function streamPermutations(x: PairMatrix, y: PairMatrix, orders: I
   return totals;
 }
 
-/** Up to this many rows both matrices stay in the cache as singles. */
-const MOST_CACHED_ROWS = 400;
-
-/** In singles, with both matrices stored. */
-async function transposePermutations(x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) {
-  const n = x.rows;
-  const count = orders.length / n;
-  const orderWork = 0.1 * n * n;
-  const totals = new Float64Array(count);
-  const steps = Array.from(spans(allOf(count), Math.ceil(CPU_TILE_WORK / orderWork)), (some) => ({
-    tile: [orders.subarray(some.start * n, some.end * n), lengthOf(some)],
-    work: lengthOf(some) * orderWork,
-    collect: (reply: Float64Array) => totals.set(reply, some.start),
-  }));
-  const input = [...matrixArguments(x), ...matrixArguments(y)];
-  const kernel = { program: PAIRWISE, prepare: "prepareTranspose", tile: "transposeTile", input };
-  await runKernel({ ...kernel, title: "The permutation batch", work: count * orderWork, steps }, run);
-  return totals;
-}
-
-export function permutationWork(x: PairMatrix, y: PairMatrix, count: number, run: Run): number {
-  return Math.min(gatherWork(x, y, count, run), streamWork(y, count));
-}
-
-/** By the cheapest of the three kernels. `error` bounds the rounding, as a share of ‖x‖·‖y‖. */
-export async function cpuPermutations(x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) {
-  const n = x.rows;
-  const count = orders.length / n;
-  if (gatherWork(x, y, count, run) >= streamWork(y, count))
-    return { values: await streamPermutations(x, y, orders, run), error: 0 };
-  if (n > MOST_CACHED_ROWS || 8 * (n + 48) ** 2 > run.memoryLimit || run.settings.tileSide) {
-    return { values: await gatherPermutations(x, y, orders, run), error: GATHER_ERROR };
-  }
-  // 3 roundings in a product, 2 in joining the sums, and one for each step along a row.
-  return { values: await transposePermutations(x, y, orders, run), error: (6 + n / 4) * 2 ** -24 };
+/** The cheaper of the two kernels, with its work. Its `error` bounds the rounding, as a share of ‖x‖·‖y‖. */
+export function cpuPermutations(x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) {
+  const count = orders.length / x.rows;
+  const plan = gatherPlan(x, y, count, run);
+  const gathers = plan.scratch <= run.memoryLimit && plan.work < streamWork(y, count);
+  return {
+    work: gathers ? plan.work : streamWork(y, count),
+    cpu: async () =>
+      gathers
+        ? { values: await gatherPermutations(x, y, orders, plan, run), error: GATHER_ERROR }
+        : { values: await streamPermutations(x, y, orders, run), error: 0 },
+  };
 }

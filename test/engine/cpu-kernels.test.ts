@@ -1,0 +1,44 @@
+// The CPU kernels' own arithmetic, to far fewer roundings than the suite for all backends allows.
+import { expect, test } from "vitest";
+import { oneSample } from "../../src/data/read.js";
+import { fitDistance } from "../../src/engine/fit.js";
+import { kernelProduct } from "../../src/engine/product.js";
+import { Run } from "../../src/engine/run.js";
+import { kernelMatrix } from "../../src/index.js";
+import { normalRows } from "../support/index.js";
+
+test("the Gaussian kernel is right to a few roundings of its exponent, and ends at 0", async () => {
+  const points = Array.from({ length: 600 }, (_, i) => i / 16 + (i * i) / 2 ** 20);
+  const { data } = await kernelMatrix(points, { kernel: { type: "gaussian", bandwidth: 1 }, device: "cpu" });
+  expect(data[0]).toBe(1);
+  for (const [j, point] of points.entries()) {
+    const exponent = (point * point) / 2;
+    if (exponent > 350) expect(data[j]).toBe(0);
+    if (exponent < 340)
+      expect(Math.abs(data[j] / Math.exp(-exponent) - 1)).toBeLessThan(2 ** -51 * (2 + exponent));
+  }
+});
+
+const wide = normalRows(1, 70, 301);
+test.each(
+  Object.entries({
+    "plain rows": wide,
+    "rows far from the origin": wide.map((row) => row.map((value) => value + 1e9)),
+    "two distant clusters": wide.map((row, i) => row.map((value) => value + (i % 2) * 1e8)),
+    "one far outlier": wide.map((row, i) => row.map((value) => value * (i === 9 ? 1e12 : 1))),
+    "repeated and nearly repeated rows": wide.map((row, i) =>
+      wide[i % 7].map((value, c) => value + (i < 35 ? 0 : 1e-9 * row[c])),
+    ),
+    "rows along a line": wide.map((row) => wide[0].map((value) => value * row[0])),
+  }),
+)("every distance among many columns keeps its digits: %s", async (_, rows) => {
+  const n = rows.length;
+  const run = new Run({ device: "cpu" });
+  const identity = { data: new Float64Array(n * n).map((_, k) => +(k % (n + 1) === 0)), rows: n, columns: n };
+  const { data } = await kernelProduct(await fitDistance(oneSample(rows, "x"), {}, run), identity, run);
+  const errors = Array.from(data, (value, k) => {
+    const exact = Math.hypot(...rows[k % n].map((own, c) => own - rows[Math.floor(k / n)][c]));
+    return exact === 0 ? value : Math.abs(value / exact - 1);
+  });
+  expect(errors.filter((error) => !(error < 1e-14))).toEqual([]);
+});
