@@ -1,5 +1,4 @@
 import { dcor, dcovTest, hsic, hsicTest } from "../../dist/index.js";
-import { gpuJsHsic } from "../gpu-js.js";
 import { gaussian, javascript } from "../measure.js";
 import { python, r } from "../peers.js";
 
@@ -91,14 +90,4 @@ export default [
   { title: "HSIC, n = 100,000", data: pair(100_000, 5), ours: ({ x, y }) => hsic(x, y, cpu), megabytes: 400 },
   million("HSIC", hsicTest),
   million("dCov", dcovTest),
-  {
-    title: "HSIC of a sample and its square, n = 4,000",
-    gpu: true,
-    data() {
-      const x = gaussian(1, 4000, 5);
-      return { x, y: { ...x, data: x.data.map((value) => value * value) } };
-    },
-    ours: ({ x, y }) => hsic(x, y, { device: "webgpu", kernel }),
-    peers: [gpuJsHsic(BANDWIDTH)],
-  },
 ];

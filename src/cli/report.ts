@@ -62,6 +62,9 @@ export function testReport(
     ["seed", String(seed)],
     ["run", describeRun(run)],
   ];
-  const verdict = `At the 5% level there is ${pValue <= 0.05 ? "" : "no "}evidence of ${finding}.`;
+  const verdict =
+    floor && pValue > 0.05
+      ? "So few resamples cannot reach the 5% level. Use at least 19."
+      : `At the 5% level there is ${pValue <= 0.05 ? "" : "no "}evidence of ${finding}.`;
   return [title, "", ...alignRows(rows), "", verdict, ...remarks(result)];
 }

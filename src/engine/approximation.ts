@@ -1,5 +1,6 @@
 // The opt-in low-rank approximation of a kernel matrix, as callers ask for it.
-import { fraction, integer, oneOf, type Rule, readOptions } from "../data/options.js";
+import { fraction, integer } from "../data/options.js";
+import { approximationRule } from "../kernels/approximation.js";
 import type { PairMatrix } from "../kernels/pair-matrix.js";
 import { sum } from "../math/vector.js";
 import { type LowRankFactor, lowRankFactor } from "./low-rank.js";
@@ -15,15 +16,9 @@ export interface LowRankApproximation {
   rank?: number;
 }
 
-export const lowRankRule: Rule<LowRankApproximation> = (value, name) => {
-  const type = oneOf("low-rank");
-  const checked = readOptions<LowRankApproximation>(
-    value,
-    { type, tolerance: fraction, rank: integer(1) },
-    name,
-  );
-  return { ...checked, type: type(checked.type, `${name}.type`) };
-};
+export const lowRankRule = /* @__PURE__ */ approximationRule<LowRankApproximation>({
+  "low-rank": { tolerance: fraction, rank: /* @__PURE__ */ integer(1) },
+});
 
 export function approximate(
   matrix: PairMatrix,

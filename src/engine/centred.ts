@@ -1,5 +1,5 @@
-import { bareDiagonal, type PairMatrix } from "../kernels/pair-matrix.js";
-import { combine, scaled } from "../math/vector.js";
+import type { PairMatrix } from "../kernels/pair-matrix.js";
+import { scaled } from "../math/vector.js";
 import { centring, type Estimator, type Margin } from "./sums.js";
 
 /** A matrix of a pairing, centred by its margin. The diagonal is apart, since U-centring sets it to 0. */
@@ -8,8 +8,6 @@ export function centredMatrix(
   margin: Margin,
   estimator: Estimator,
 ): { matrix: PairMatrix; diagonal: Float64Array } {
-  // A low-rank shortcut does not record its offsets, but the diagonal shows them.
-  const implied = combine(0.5, bareDiagonal(matrix), -0.5, margin.diagonal);
-  const { offsets, diagonal } = centring({ ...margin, offsets: implied }, estimator);
+  const { offsets, diagonal } = centring(margin, estimator);
   return { matrix: { ...matrix, offsets }, diagonal: scaled(diagonal, matrix.scale) };
 }

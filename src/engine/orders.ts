@@ -1,3 +1,4 @@
+import { range } from "../math/vector.js";
 import type { Span } from "./plan.js";
 
 /** Rearrangements of n rows, made on demand: under order π, row i of x meets row π[i] of y. */
@@ -6,6 +7,9 @@ export interface Orders {
   /** It may write the order into `room` and return that, which spares an allocation. */
   at(index: number, room?: Int32Array): Int32Array;
 }
+
+/** The rows as they stand. */
+export const unpermuted = (n: number): Orders => ({ count: 1, at: () => range(n) });
 
 /** Some of the orders, one after another in one array. */
 export function packOrders(orders: Orders, { start, end }: Span, n: number): Int32Array {

@@ -9,9 +9,13 @@ function load<Module>(name: string): Promise<Module> {
   return import(/* @vite-ignore */ /* webpackIgnore: true */ name);
 }
 
+let cores: number | undefined;
+
 export async function coreCount(): Promise<number> {
-  if (inNode) return (await load<typeof import("node:os")>("node:os")).availableParallelism();
-  return globalThis.navigator?.hardwareConcurrency ?? 1;
+  cores ??= inNode
+    ? (await load<typeof import("node:os")>("node:os")).availableParallelism()
+    : (globalThis.navigator?.hardwareConcurrency ?? 1);
+  return cores;
 }
 
 /** Lets timers, signals and input events run. Browsers slow timers down in hidden tabs, but not messages. */

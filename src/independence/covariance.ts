@@ -19,6 +19,7 @@ import {
   type Verdict,
   withoutDraws,
 } from "../resampling/test.js";
+import { constantWarnings } from "./constant-warnings.js";
 
 export const estimatorRule = /* @__PURE__ */ oneOf<Estimator>("biased", "unbiased");
 
@@ -72,8 +73,8 @@ export async function testCovariance<Parameters>(
   const { matrices, parameters } = await method.fit(a, b, run);
   const findings = { method: method.name, n, parameters, warnings };
 
-  const constants = samples.filter(isConstant);
-  warnings.push(...constants.map(({ name }) => `${name} is constant, so it is independent of everything.`));
+  const constants = constantWarnings(samples);
+  warnings.push(...constants);
   if (constants.length > 0) return testResult({ ...findings, statistic: 0 }, withoutDraws(1), plan, run);
 
   const permuted = plan.calibration === "permutation";
@@ -95,6 +96,10 @@ export async function testCovariance<Parameters>(
       warnings.push(`With ${n} rows an asymptotic p-value is rough. Use permutations.`);
     return conclude(withoutDraws(await method.asymptotic(pairing, run)));
   }
+  const { spread, rootSpread } = found;
   const { pValue, draws } = await permutePairing(pairing, estimator, plan, run.part(share, 1));
-  return conclude({ pValue, draws: draws.map((correlation) => method.report({ ...found, correlation })) });
+  return conclude({
+    pValue,
+    draws: draws.map((correlation) => method.report({ correlation, spread, rootSpread })),
+  });
 }

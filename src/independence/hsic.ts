@@ -3,16 +3,12 @@ import type { Sample } from "../data/sample.js";
 import { fitKernel } from "../engine/fit.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
 import type { Estimator } from "../engine/sums.js";
-import { type Kernel, type KernelReport, kernelRule } from "../kernels/kernel.js";
+import { type KernelChoices, type KernelReport, kernelRules } from "../kernels/kernel.js";
 import { gammaPValue } from "../resampling/asymptotic.js";
 import { type TestOptions, type TestResult, testRules } from "../resampling/test.js";
 import { type Covariance, estimatorRule, measureCovariance, testCovariance } from "./covariance.js";
 
-interface HsicChoices {
-  /** The kernel of both samples. Default: Gaussian, with each sample's median pairwise distance as bandwidth. */
-  kernel?: Kernel;
-  kernelX?: Kernel;
-  kernelY?: Kernel;
+interface HsicChoices extends KernelChoices {
   /** `"biased"` (the default) is tr(KHLH)/n². `"unbiased"` needs 4 rows and can be negative. */
   estimator?: Estimator;
   /** Divides by √(HSIC(x, x)·HSIC(y, y)), which gives the centred kernel alignment. */
@@ -30,9 +26,7 @@ export interface HsicParameters {
 }
 
 const rules: Rules<HsicChoices> = {
-  kernel: kernelRule,
-  kernelX: kernelRule,
-  kernelY: kernelRule,
+  ...kernelRules,
   estimator: estimatorRule,
   normalize: flag,
 };

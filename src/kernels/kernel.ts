@@ -111,3 +111,19 @@ export const kernelRule: Rule<Kernel> = (value, name) => {
   const parameters = PARAMETERS[type((value as { type?: unknown }).type, `${name}.type`)];
   return readOptions<Record<string, unknown>>(value, { type, ...parameters }, name) as KernelObject;
 };
+
+/** The kernels of two paired samples. */
+export interface KernelChoices {
+  /** The kernel of both samples. Default: Gaussian, with each sample's median pairwise distance as bandwidth. */
+  kernel?: Kernel;
+  /** The kernel of x alone, which wins over `kernel`. */
+  kernelX?: Kernel;
+  /** The kernel of y alone, which wins over `kernel`. */
+  kernelY?: Kernel;
+}
+
+export const kernelRules: Rules<KernelChoices> = {
+  kernel: kernelRule,
+  kernelX: kernelRule,
+  kernelY: kernelRule,
+};

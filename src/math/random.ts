@@ -8,6 +8,7 @@ function scramble(word: number): number {
 }
 
 const GOLDEN = 0x9e3779b9 | 0;
+const ORIGIN = /* @__PURE__ */ Int32Array.of(0x243f6a88, 0x13198a2e, 0x299f31d0, 0x082efa98);
 
 /** Up to here, a 32-bit word times a count is exact in a double. */
 const MOST_EXACT = 2 ** 21;
@@ -22,14 +23,16 @@ export class Random {
   /** Four words that are the whole stream; copy them to save it, and set them to resume it. */
   readonly state = new Int32Array(4);
 
-  constructor(seed: number, ...path: (number | string)[]) {
-    let a = 0x243f6a88;
-    let b = 0x13198a2e;
-    let c = 0x299f31d0;
-    let d = 0x082efa98;
-    for (let p = -1; p < path.length; p++) {
+  /** Given a stream that has not been drawn from, in place of a seed, the path goes on from that stream's. */
+  constructor(seed: number | Random, ...path: (number | string)[]) {
+    const stem = typeof seed === "number" ? ORIGIN : seed.state;
+    let a = stem[0];
+    let b = stem[1];
+    let c = stem[2];
+    let d = stem[3];
+    if (typeof seed === "number") path.unshift(seed);
+    for (const part of path) {
       // A string gives its characters and then its length; a number gives its two halves.
-      const part = p < 0 ? seed : path[p];
       const last = typeof part === "string" ? part.length : 1;
       for (let k = 0; k <= last; k++) {
         let word: number;

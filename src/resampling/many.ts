@@ -2,6 +2,7 @@
 import type { Estimates } from "../engine/permutations.js";
 import type { Run } from "../engine/run.js";
 import { clamp } from "../math/vector.js";
+import { compare, indicesBetween } from "./resample.js";
 import type { TestPlan } from "./test.js";
 
 export interface ManyResampler {
@@ -19,30 +20,6 @@ export interface ManyResampler {
 /** The most statistics held at a time. */
 const MOST_DRAWS = 2 ** 20;
 
-async function reaches(
-  resampler: ManyResampler,
-  test: number,
-  indices: number[],
-  draws: Estimates,
-  run: Run,
-) {
-  const { tie } = resampler;
-  const observed = resampler.observed[test];
-  const { values, error } = draws;
-  const reached = Array.from(values, (value) => value >= observed - tie);
-  const close =
-    error > 0 ? [...indices.keys()].filter((k) => Math.abs(values[k] - observed) <= error + tie) : [];
-  if (close.length === 0) return reached;
-  const settled = await resampler.exact(
-    test,
-    close.map((k) => indices[k]),
-    run,
-  );
-  for (const [position, k] of close.entries())
-    reached[k] = settled.values[position] >= settled.observed - tie;
-  return reached;
-}
-
 /** Each test's p-value. A test that stops early leaves the later batches. */
 export async function resampleMany(resampler: ManyResampler, plan: TestPlan, run: Run): Promise<number[]> {
   const { resamples, stopAt } = plan;
@@ -52,10 +29,12 @@ export async function resampleMany(resampler: ManyResampler, plan: TestPlan, run
   for (let start = 0; start < resamples && active.length > 0; ) {
     const wanted = Math.min(Math.max(2 * stopAt, start), Math.floor(MOST_DRAWS / active.length));
     const end = Math.min(resamples, start + clamp(wanted, 1, resampler.together));
-    const indices = Array.from({ length: end - start }, (_, k) => start + k);
+    const indices = indicesBetween(start, end);
     const draws = await resampler.draw(active, indices, run.part(start / resamples, end / resamples));
     for (const [position, test] of active.entries()) {
-      const reached = await reaches(resampler, test, indices, draws[position], run);
+      const exact = (close: number[], part: Run) => resampler.exact(test, close, part);
+      const one = { observed: resampler.observed[test], tie: resampler.tie, exact };
+      const reached = await compare(one, indices, draws[position], run);
       const last = reached.findIndex((hit) => hit && ++reaching[test] === stopAt);
       if (last >= 0) stopped[test] = stopAt / (indices[last] + 1);
     }

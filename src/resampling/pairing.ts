@@ -3,7 +3,7 @@ import { exactCorrelations, inDoubles, permutedCorrelations } from "../engine/pe
 import type { Run } from "../engine/run.js";
 import { association, type Estimator } from "../engine/sums.js";
 import { hooksOf, SHARED_BATCH } from "./hooks.js";
-import { permutationOf, resample } from "./resample.js";
+import { permutationsOf, resample } from "./resample.js";
 import type { TestPlan, Verdict } from "./test.js";
 
 /** Correlations this close differ only by rounding, whichever algorithm made them. */
@@ -16,11 +16,7 @@ export function permutePairing(
   plan: TestPlan,
   run: Run,
 ): Promise<Verdict> {
-  const n = pairing.x.rows;
-  const ordersOf = (indices: number[]) => ({
-    count: indices.length,
-    at: (k: number, room?: Int32Array) => permutationOf(plan.seed, indices[k], n, 0, room),
-  });
+  const ordersOf = (indices: number[]) => permutationsOf(plan.seed, indices, pairing.x.rows);
   const observed = association(pairing.sums, estimator).correlation;
   const shared = hooksOf(run)[SHARED_BATCH];
   let precise: Pairing | undefined;

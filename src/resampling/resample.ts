@@ -1,4 +1,5 @@
 // The one resampling loop: draws in batches, settles close calls in doubles, and may stop early.
+import type { Orders } from "../engine/orders.js";
 import type { Estimates } from "../engine/permutations.js";
 import type { Run } from "../engine/run.js";
 import { Random } from "../math/random.js";
@@ -16,24 +17,27 @@ export interface Resampler {
 }
 
 /** Resample b's order of n rows. Further permutations for the same resample differ by `component`. */
-export function permutationOf(
-  seed: number,
-  b: number,
-  n: number,
-  component = 0,
-  room?: Int32Array,
-): Int32Array {
-  return new Random(seed, "permutation", b, component).permutation(n, room);
+export function permutationOf(seed: number, b: number, n: number, component = 0): Int32Array {
+  return new Random(seed, "permutation", b, component).permutation(n);
+}
+
+/** `permutationOf` for each of these resamples, made on demand. */
+export function permutationsOf(seed: number, indices: readonly number[], n: number): Orders {
+  const stem = new Random(seed, "permutation");
+  return { count: indices.length, at: (k, room) => new Random(stem, indices[k], 0).permutation(n, room) };
 }
 
 /** Whether each draw reaches the observed value. Those too close to call are replaced by exact ones. */
-async function compare(resampler: Resampler, indices: number[], { values, error }: Estimates, run: Run) {
-  const { observed, tie, exact } = resampler;
-  const reached = Array.from(values, (value) => value >= observed - tie);
-  const close = indices
-    .map((_, k) => k)
-    .filter((k) => error > 0 && Math.abs(values[k] - observed) <= error + tie);
-  if (close.length === 0 || !exact) return reached;
+export async function compare(
+  { observed, tie, exact }: Omit<Resampler, "draw">,
+  indices: number[],
+  { values, error }: Estimates,
+  run: Run,
+): Promise<boolean[]> {
+  const reached = indices.map((_, k) => values[k] >= observed - tie);
+  if (error === 0 || !exact) return reached;
+  const close = indices.map((_, k) => k).filter((k) => Math.abs(values[k] - observed) <= error + tie);
+  if (close.length === 0) return reached;
   const settled = await exact(
     close.map((k) => indices[k]),
     run,
@@ -43,6 +47,13 @@ async function compare(resampler: Resampler, indices: number[], { values, error 
     reached[k] = values[k] >= settled.observed - tie;
   }
   return reached;
+}
+
+/** The resamples from `start` up to `end`. */
+export function indicesBetween(start: number, end: number): number[] {
+  const indices: number[] = [];
+  for (let b = start; b < end; b++) indices.push(b);
+  return indices;
 }
 
 /**
@@ -60,14 +71,12 @@ export async function resample(resampler: Resampler, plan: TestPlan, run: Run): 
   let reaching = 0;
   for (let start = 0; start < resamples; ) {
     const end = Math.min(resamples, start + Math.min(Math.max(3 * stopAt, start), 2 ** 16));
-    const indices = Array.from({ length: end - start }, (_, k) => start + k);
+    const indices = indicesBetween(start, end);
     const part = run.part(start / resamples, end / resamples);
     const { values, reached } = await (relay ? relay(judge, indices, part) : judge(indices, part));
     draws.set(values, start);
-    for (const [k, b] of indices.entries()) {
-      if (reached[k] && ++reaching === stopAt)
-        return { pValue: stopAt / (b + 1), draws: draws.slice(0, b + 1) };
-    }
+    const last = reached.findIndex((hit) => hit && ++reaching === stopAt);
+    if (last >= 0) return { pValue: stopAt / (start + last + 1), draws: draws.slice(0, start + last + 1) };
     start = end;
   }
   return { pValue: (1 + reaching) / (1 + resamples), draws };

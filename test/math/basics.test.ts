@@ -66,3 +66,21 @@ test("the generator is xoshiro128**", () => {
     11_520, 0, 5_927_040, 70_819_200,
   ]);
 });
+
+test("a permutation is the inside-out shuffle of the stream's bounded draws", () => {
+  // Long enough for the rejection step to be taken.
+  const n = 300_000;
+  const [stream, plain] = [new Random(5), new Random(5)];
+  const wanted = new Int32Array(n);
+  for (let i = 1; i < n; i++) {
+    const j = plain.below(i + 1);
+    wanted[i] = wanted[j];
+    wanted[j] = i;
+  }
+  expect(stream.permutation(n).every((row, i) => row === wanted[i])).toBe(true);
+  expect(stream.bits()).toBe(plain.bits());
+});
+
+test("a path may be given in two parts", () => {
+  expect(new Random(new Random(7, "a"), 3, "b").state).toEqual(new Random(7, "a", 3, "b").state);
+});

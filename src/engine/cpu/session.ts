@@ -7,7 +7,7 @@ export type Argument = number | NumberArray;
 
 /** What starts a job on a thread: a WASM module with its two functions, or the source of a task module. */
 export type Opening =
-  | { module: WebAssembly.Module; name: string; prepare: string; tile: string; input: Argument[] }
+  | { module: object; name: string; prepare: string; tile: string; input: Argument[] }
   | { source: string; input: unknown };
 
 /** The default export of a `.task.ts` file: takes the job's input once, then does one tile a call. */
@@ -33,7 +33,7 @@ export async function openSession(opening: Opening): Promise<Session> {
   const { module, name, prepare, tile, input } = opening;
   const kept = idle.get(name);
   idle.delete(name);
-  const kernels = kept ?? ((await WebAssembly.instantiate(module)).exports as Kernels);
+  const kernels = kept ?? ((await WebAssembly.instantiate(module as WebAssembly.Module)).exports as Kernels);
 
   /** Arrays go to `slots`, which are reused from tile to tile while they are large enough. */
   const pass = (values: Argument[], slots: { address: number; bytes: number }[]) =>

@@ -3,7 +3,7 @@ import { bareDiagonal, bareValue, entryCost, type PairMatrix } from "../../kerne
 import { columnMeans, takeRows } from "../../math/dense.js";
 import { fixedSubset } from "../../math/random.js";
 import { argsort } from "../../math/sort.js";
-import { addInto, dot, roundUp, scaled } from "../../math/vector.js";
+import { addInto, combine, dot, roundUp, scaled } from "../../math/vector.js";
 import { matrixArguments } from "../cpu/arguments.js";
 import { runKernel, type Step } from "../cpu/jobs.js";
 import { MULTIPLY_COST } from "../cpu/product.js";
@@ -189,10 +189,11 @@ export async function factorStructures(
     let all = 0;
     for (let a = 0; a < width; a++)
       for (let b = 0; b <= a; b++) all += (a === b ? 1 : 2) * gram[a * width + b] ** 2;
-    // The features are centred, so whole rows sum to 0. Their offsets are never needed, as no pairwise step follows.
+    // The features are centred, so whole rows sum to 0. The diagonal shows what centring took off.
     const diagonal = diagonals[k];
     const sums = { diagonal, rowSums: scaled(diagonal, -1), squares: all - dot(diagonal, diagonal) };
-    const margin = { ...sums, offsets: new Float64Array(0), noise: 1e-14 * all, scale: factor.matrix.scale };
+    const offsets = combine(0.5, bareDiagonal(factor.matrix), -0.5, diagonal);
+    const margin = { ...sums, offsets, noise: 1e-14 * all, scale: factor.matrix.scale };
     return {
       kind: "low-rank",
       margin,

@@ -1,5 +1,6 @@
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
-import { dot, range } from "../../math/vector.js";
+import { dot } from "../../math/vector.js";
+import { unpermuted } from "../orders.js";
 import type { Run } from "../run.js";
 import type { PairSums } from "../sums.js";
 import { inapplicable, shortcutWanted } from "./choice.js";
@@ -47,8 +48,8 @@ export async function findShortcut(
     if (kinds[k] === "low-rank") return factored?.structures.shift() as Structure;
     return kinds[k] === "sorted" ? sortedStructure(matrix) : labelStructure(matrix);
   });
-  const unpermuted = { count: 1, at: () => range(n) };
-  const all = factored && factors.length === 2 ? factored.cross : (await crossSums(a, b, unpermuted, run))[0];
+  const all =
+    factored && factors.length === 2 ? factored.cross : (await crossSums(a, b, unpermuted(n), run))[0];
   run.record("cpu", named ? algorithm : (kinds.find((kind) => kind !== "labels") ?? "labels"));
   return { a, b, sums: { x: a.margin, y: b.margin, products: all - dot(a.counted, b.counted) } };
 }
