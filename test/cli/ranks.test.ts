@@ -34,13 +34,23 @@ const outcome = ({ statistic, pValue, parameters }) => ({ statistic, pValue, par
 test.each([
   [
     "test",
-    "--x a,b --y y --method ball --weight chi-square --also z",
+    "--x a,b --y y --method ball --weight chi-square --others z",
     () => library.ballCovarianceTest([rows, y, z], { ...options, weight: "chi-square" }),
   ],
   [
     "test",
     "--x a,b --y y --method hhg --metric manhattan",
     () => library.hhgTest(rows, y, { ...options, metric: "manhattan" }),
+  ],
+  [
+    "test",
+    "--x a --y y --method mef --order 2 --bandwidth 0.5",
+    () =>
+      library.matrixMutualInformationTest(a, y, {
+        ...options,
+        order: 2,
+        kernel: { type: "gaussian", bandwidth: 0.5 },
+      }),
   ],
   [
     "test",

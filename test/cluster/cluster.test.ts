@@ -122,22 +122,33 @@ describe.skipIf(!hasRedis && !process.env.CI)("with two workers", () => {
     expect({ ...spread, run: 0 }).toEqual({ ...(await dependenceMatrix(table, options)), run: 0 });
   });
 
-  test("the commands take --redis", () => {
-    const file = writeCsv(
-      "data.csv",
-      ["a", "b", "c", "d"],
-      x.map((row, i) => [...row, ...y[i]]),
-    );
-    for (const args of [
-      ["test", file, "--x", "a,b", "--y", "c", "--bandwidth", "2"],
-      ["pairs", file],
-    ]) {
-      const json = (...more) => ({
-        ...JSON.parse(covary([...args, "--seed", "1", "--resamples", "99", "--json", ...more]).stdout),
-        run: 0,
-      });
-      expect(json("--redis", cluster.redis.url)).toEqual(json());
-    }
+  test("the commands take --redis, with a method's own flags", async () => {
+    const columnNames = ["a", "b", "c", "d"];
+    const table = x.map((row, i) => [...row, ...y[i]]);
+    const file = writeCsv("data.csv", columnNames, table);
+    const run = (command, flags) =>
+      covary([command, file, ...flags.split(" "), "--seed", "1", "--json", "--redis", cluster.redis.url]);
+    const found = (...args) => ({ ...JSON.parse(run(...args).stdout), run: 0 });
+    const options = { seed: 1, resamples: 49 };
+    const joint = await library.jointHsicTest([x, y.map(([c]) => c), y.map(([, d]) => d)], {
+      ...options,
+      kernel: { type: "gaussian", bandwidth: 2 },
+      approximation: { type: "nystrom", landmarks: 9 },
+    });
+    expect(
+      found(
+        "test",
+        "--method joint-hsic --x a,b --y c --others d --bandwidth 2 --landmarks 9 --resamples 49",
+      ),
+    ).toEqual({ ...joint, run: 0 });
+    expect(found("pairs", "--resamples 49")).toEqual({
+      ...(await dependenceMatrix(table, { ...options, columnNames })),
+      run: 0,
+    });
+    expect(run("test", "--method hsic-series --x a --y c")).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/one machine only/),
+    });
   });
 
   test("workers run no code but their own, and check what they are sent", async () => {

@@ -42,7 +42,7 @@ export const command: Command = {
     const test =
       values.redis === undefined ? method.test : (await import("../tests/cluster.js")).onCluster(values);
     const input = await readInput(invocation);
-    const result = await test(input.sample(x), input.sample(y), options, input);
+    const result = await test(input.sample(x), input.sample(y), method.options?.(options, input) ?? options);
     const subject = Object.entries({ x, y, given: values.given }).flatMap(([name, list]) =>
       typeof list === "string"
         ? [

@@ -11,7 +11,8 @@ export const covarianceTests: Record<string, TestMethod> = {
       ...estimatorFlag,
       normalize: { help: "report the statistic on a scale from 0 to 1" },
     },
-    test: (x, y, options) => hsicTest(x, y, withKernel(options)),
+    options: withKernel,
+    test: hsicTest,
   },
   dcov: {
     title: "Distance covariance test of independence",

@@ -1,8 +1,10 @@
 import { partialDcorTest } from "../../conditional/partial-dcor.js";
+import type { Sample } from "../../data/sample.js";
 import { jointHsicTest } from "../../independence/joint-hsic.js";
 import { asNumber, required, usageError, type Values } from "../flags.js";
 import { distanceFlags, givenFlag, kernelFlags, withKernel } from "../test-flags.js";
 import type { TestMethod } from "./method.js";
+import { mutual, othersFlag, withOthers } from "./others.js";
 
 /** Folds `--landmarks` and `--features` into the `approximation` option. */
 function withApproximation({ landmarks, features, ...options }: Values): Values {
@@ -17,22 +19,20 @@ export const jointTests: Record<string, TestMethod> = {
   "joint-hsic": {
     title: "Joint HSIC test of mutual independence",
     flags: {
-      others: { value: "COLUMNS", help: "further variables, with semicolons between them, such as 'c;d,e'" },
+      ...othersFlag,
       ...kernelFlags,
       approximation: { value: "NAME", help: "nystrom, nystrom-features or random-features" },
       landmarks: { value: "N", parse: asNumber, help: "the rows that a Nyström approximation draws" },
       features: { value: "N", parse: asNumber, help: "the frequencies of random features" },
     },
-    test(x, y, { others, ...options }, input) {
-      const further = others === undefined ? [] : String(others).split(";").map(input.sample);
-      return jointHsicTest([x, y, ...further], withApproximation(withKernel(options)));
-    },
+    options: (values, input) => withOthers(withApproximation(withKernel(values)), input),
+    test: mutual(jointHsicTest),
   },
   "partial-dcor": {
     title: "Partial distance correlation test",
     finding: "partial distance correlation",
     flags: { ...givenFlag, ...distanceFlags },
-    test: (x, y, options, input) =>
-      partialDcorTest(x, y, { ...options, given: input.sample(required(options, "given")) }),
+    options: (values, input) => ({ ...values, given: input.sample(required(values, "given")) }),
+    test: (x, y, { given, ...options }) => partialDcorTest(x, y, { ...options, given: given as Sample }),
   },
 };

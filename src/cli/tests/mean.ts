@@ -1,6 +1,7 @@
 import { cmiTest } from "../../conditional/cmi.js";
 import { kciTest } from "../../conditional/kci.js";
 import { kcmdQuantileTest, kcmdTest, mddTest } from "../../conditional/kcmd.js";
+import type { Sample } from "../../data/sample.js";
 import { asNumber, type Flags, required, type Values } from "../flags.js";
 import type { Input } from "../input.js";
 import { givenFlag, kernelFlags, withKernel } from "../test-flags.js";
@@ -24,7 +25,8 @@ export const meanTests: Record<string, TestMethod> = {
     title: "KCMD test of conditional mean independence",
     finding: "an effect of x on the mean of y",
     flags: { ...kernelFlags, ...multipliersFlag, ...fittedFlag },
-    test: (x, y, options, input) => kcmdTest(x, y, withKernel(withSample("fitted", options, input))),
+    options: (values, input) => withKernel(withSample("fitted", values, input)),
+    test: kcmdTest,
   },
   "kcmd-quantile": {
     title: "KCMD test of conditional quantile independence",
@@ -34,13 +36,15 @@ export const meanTests: Record<string, TestMethod> = {
       ...multipliersFlag,
       quantile: { value: "Q", parse: asNumber, help: "which quantile of y (default 0.5)" },
     },
-    test: (x, y, options) => kcmdQuantileTest(x, y, withKernel(options)),
+    options: withKernel,
+    test: kcmdQuantileTest,
   },
   mdd: {
     title: "Martingale difference divergence test",
     finding: "an effect of x on the mean of y",
     flags: { ...multipliersFlag, ...fittedFlag },
-    test: (x, y, options, input) => mddTest(x, y, withSample("fitted", options, input)),
+    options: (values, input) => withSample("fitted", values, input),
+    test: mddTest,
   },
   cmi: {
     title: "Conditional mean independence test with generative networks",
@@ -52,8 +56,8 @@ export const meanTests: Record<string, TestMethod> = {
       folds: { value: "N", parse: asNumber, help: "the number of folds (default 2)" },
       draws: { value: "N", parse: asNumber, help: "the simulated values for each row" },
     },
-    test: (x, y, options, input) =>
-      cmiTest(x, y, { ...options, given: input.sample(required(options, "given")) }),
+    options: (values, input) => ({ ...values, given: input.sample(required(values, "given")) }),
+    test: (x, y, { given, ...options }) => cmiTest(x, y, { ...options, given: given as Sample }),
   },
   kci: {
     title: "Kernel conditional independence test",
@@ -64,10 +68,10 @@ export const meanTests: Record<string, TestMethod> = {
       ridge: { value: "R", parse: asNumber, help: "the ridge of the regressions on the given columns" },
       rank: { value: "N", parse: asNumber, help: "take the low-rank route, with at most this rank" },
     },
-    test(x, y, { rank, ...options }, input) {
-      const approximation =
-        rank === undefined ? {} : { approximation: { type: "low-rank" as const, rank: rank as number } };
-      return kciTest(x, y, { ...withKernel(withSample("given", options, input)), ...approximation });
-    },
+    options: ({ rank, ...values }, input) => ({
+      ...withKernel(withSample("given", values, input)),
+      ...(rank !== undefined && { approximation: { type: "low-rank", rank } }),
+    }),
+    test: kciTest,
   },
 };

@@ -11,6 +11,8 @@ export interface TestMethod extends Method {
   finding?: string;
   /** Lines that follow the usual report. */
   details?(result: TestResult<object>): string[];
-  /** `options` holds the common options and this method's flags; `input` gives any further columns they name. */
-  test(x: Sample, y: Sample, options: Values, input: Input): Promise<TestResult<object>>;
+  /** Turns the flags into the library's options, with `input` for any further columns that they name. */
+  options?(values: Values, input: Input): Values;
+  /** Under `--redis`, the cluster's test of the same name gets these arguments instead. */
+  test(x: Sample, y: Sample, options: Values): Promise<TestResult<object>>;
 }

@@ -16,14 +16,15 @@ function kpcMethod(estimator: KpcEstimator, title: string, flags: Flags): TestMe
       ...flags,
       standardize: { help: "give the columns of --x and --given variance 1" },
     },
-    test(x, y, { given, ...options }, input) {
+    options({ given, ...options }, input) {
       if (given !== undefined && options.sampler === undefined) {
         const choices = "gaussian if x is linear in them with normal errors, or strata if they are discrete";
         throw usageError(`--given needs --sampler, to say how x depends on those columns: ${choices}.`);
       }
       const known = typeof given === "string" ? input.sample(given) : undefined;
-      return kpcTest(x, y, { ...withLowRank(withKernel(options)), given: known, estimator });
+      return { ...withLowRank(withKernel(options)), given: known, estimator };
     },
+    test: kpcTest,
   };
 }
 
