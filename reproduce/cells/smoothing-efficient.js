@@ -1,8 +1,8 @@
-import { mave, see, seeLowerBound, subspaceDistance } from "../../dist/index.js";
+import { bootstrapError, mave, see, seeLowerBound, subspaceDistance } from "../../dist/index.js";
 import { studentT } from "../../dist/math/variates.js";
 import { rowsOf } from "../draw.js";
 import { axes, padded, regression } from "../reduction-designs.js";
-import { single } from "../smoothing-designs.js";
+import { single, withData } from "../smoothing-designs.js";
 
 const paper = "Efficient estimation for a functional (Luo 2014)";
 const spread = ([, b]) => 1 + Math.abs(b);
@@ -109,6 +109,42 @@ const bound = (name, figure) => ({
   },
 });
 
+/** Each sample's working subspace is the same for the mean and the variance, and is most of the cost. */
+const workingBases = new Map();
+
+async function abaloneErrors(read, seed) {
+  const all = await read(
+    "Type,Rings,LongestShell,Diameter,Height,WholeWeight,ShuckedWeight,VisceraWeight,ShellWeight",
+  );
+  const rows = all
+    .filter(([type]) => type === "M")
+    .toSpliced(531, 1)
+    .slice(0, 764);
+  const data = [rows.map((row) => row.slice(2)), rows.map((row) => row[1])];
+  const errorOf = (fit) => bootstrapError(...data, fit, { ...single, seed, resamples: 1 });
+  const efficient = (functional) => async (x, y) => {
+    const key = y.join();
+    if (!workingBases.has(key)) workingBases.set(key, await see(x, y, { ...single, seed: 1, dimension: 3 }));
+    return see(x, y, { ...single, functional, workingBasis: workingBases.get(key) });
+  };
+  return {
+    "SEE, mean": await errorOf(efficient("mean")),
+    "SEE, variance": await errorOf(efficient("variance")),
+    "refined MAVE, mean": await errorOf((x, y) => mave(x, y, { ...single, dimension: 1 })),
+  };
+}
+
+const abalone = withData("abalone.csv", (read) => ({
+  paper,
+  title:
+    "Table 5.5, bootstrap errors on 764 male abalones (Nash and others 1994), one resample a replication",
+  figures: { "SEE, mean": 0.003, "SEE, variance": 0.105, "refined MAVE, mean": 0.145 },
+  source: "paper",
+  bound: "at most",
+  replications: 20,
+  replicate: (_, seed) => abaloneErrors(read, seed),
+}));
+
 export default [
   known("mean, model I", 0.153),
   known("variance, model I", 0.125),
@@ -121,4 +157,5 @@ export default [
   bound("mean, model II", 0.257),
   bound("variance, model I", 0.321),
   bound("median, model VI", 0.125),
+  ...abalone,
 ];

@@ -180,7 +180,7 @@ describe("CKT, CKQ and CKE", () => {
   });
 
   test("the BIC counts the original columns", async () => {
-    const { order, eigenvalues } = await cke(x, y, { workingBasis, level: "deciles" });
+    const { order, eigenvalues } = await cke(x, y, { workingBasis, expectile: "deciles" });
     const squares = eigenvalues.map((value) => value ** 2);
     const expected = [1, 2, 3].map(
       (k) => (n * sum(squares.slice(0, k))) / sum(squares) - (((2 * n ** 0.75) / 4) * k * (k + 1)) / 2,
@@ -227,12 +227,15 @@ describe("CKT, CKQ and CKE", () => {
     expect(gaps.filter((gap) => gap < 1e-2).length).toBeGreaterThanOrEqual(45);
   });
 
-  test.each([ckq, cke])("%o keeps its span when y and the level are mirrored", async (method) => {
-    const one = await method(x, y, { workingBasis, level: 0.3, dimension: 1 });
+  test.each([
+    [ckq, "quantile"],
+    [cke, "expectile"],
+  ])("%o keeps its span when y and the %s are mirrored", async (method, kind) => {
+    const one = await method(x, y, { workingBasis, [kind]: 0.3, dimension: 1 });
     const other = await method(
       x,
       y.map((value) => -value),
-      { workingBasis, level: 0.7, dimension: 1 },
+      { workingBasis, [kind]: 0.7, dimension: 1 },
     );
     expect(spanGap(one.directions, other.directions)).toBeLessThan(1e-8);
   });
@@ -248,7 +251,7 @@ describe("CKT, CKQ and CKE", () => {
     const many = normalRows(5, 400, 5);
     const spread = normals(6, 400).map((e, i) => many[i][0] + 0.5 * Math.exp(many[i][1]) * e);
     const result = await ckq(many, spread, {
-      level: [0.1, 0.5, 0.9],
+      quantile: [0.1, 0.5, 0.9],
       workingBasis: "ckf",
       dimension: 2,
       seed: 1,
@@ -265,7 +268,7 @@ describe("CKT, CKQ and CKE", () => {
       "invalid-data",
       /fitted functional is constant/,
     ],
-    [ckq, { level: [0.5, 1] }, "invalid-option", /level\[1\]/],
+    [ckq, { quantile: [0.5, 1] }, "invalid-option", /quantile\[1\]/],
     [cke, { ridge: 0 }, "invalid-option", /ridge/],
     [ckf, { frequencyScale: 0 }, "invalid-option", /frequencyScale/],
     [ckf, { ensemble: "indicator", center: true }, "invalid-option", /center applies only/],
@@ -399,8 +402,8 @@ describe("MDA-CK", () => {
       ? times((await mdaCk(x, y, { dimension })).directions, oracle.power(root, -1))
       : [];
     expectClose(result.statistic, n * discrepancy(basis), 1e-8);
-    expect(result.parameters.degrees).toBe([34, 28, 21][dimension]);
-    expect(result.pValue).toBe(chiSquareUpperTail(result.statistic, result.parameters.degrees));
+    expect(result.parameters.degreesOfFreedom).toBe([34, 28, 21][dimension]);
+    expect(result.pValue).toBe(chiSquareUpperTail(result.statistic, result.parameters.degreesOfFreedom));
     for (let seed = 0; seed < 5 * dimension; seed++) {
       const nudged = oracle
         .orthonormal(basis)

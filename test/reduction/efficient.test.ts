@@ -19,7 +19,7 @@ describe("see", () => {
     ["mean", 1, () => t],
     ["mean", 2, () => t],
     ["variance", 1, () => z.map((anchor, i) => (t[i] - oracle.plane(anchor, z, t, around(i), 1e-3)[0]) ** 2)],
-    [{ type: "quantile", level: 0.7 }, 1, () => z.map((_, i) => oracle.kernelQuantile(around(i), t, 0.7))],
+    [{ type: "quantile", quantile: 0.7 }, 1, () => z.map((_, i) => oracle.kernelQuantile(around(i), t, 0.7))],
   ])(
     "the Newton step for %j in dimension %i follows its definition",
     async (functional, dimension, proxyOf) => {
@@ -30,7 +30,7 @@ describe("see", () => {
           oracle.power(root, -1),
         );
       const start = toZ(details.start);
-      const stepped = oracle.efficientStep(z, t, proxyOf(), start, 1.2, functional.level);
+      const stepped = oracle.efficientStep(z, t, proxyOf(), start, 1.2, functional.quantile);
       expect(spanGap(toZ(directions), stepped)).toBeLessThan(1e-8);
       expect(spanGap(start, stepped)).toBeGreaterThan(1e-3);
       // The step is orthogonal to the start, so each direction has no part along the other starting ones.
@@ -107,7 +107,7 @@ describe("see", () => {
       "singular",
       /linearly independent/,
     ],
-    [{ functional: { type: "quantile", level: 1 } }, "invalid-option", /functional.level/],
+    [{ functional: { type: "quantile", quantile: 1 } }, "invalid-option", /functional.quantile/],
     [{ functional: { type: "moment" } }, "invalid-option", /functional.power/],
     [{ functional: Math.log }, "invalid-option", /functional gave NaN for row \d+/],
     [{ functional: () => 1 }, "invalid-data", /constant/],

@@ -12,7 +12,7 @@ import {
   mave,
   mdaCk,
   opg,
-  restoreReduction,
+  restore,
   see,
   sufficientScreen,
 } from "../../src/index.js";
@@ -62,7 +62,7 @@ describe.skipIf(!hasWebGpu)("on WebGPU", () => {
       { order: { type: "cross-validation", maxDimension: 2 }, maxIterations: 3 },
     ],
     ["lmopg with a narrow residual", lmopg, { dimension: 1, bandwidthX: 3, bandwidthY: 0.3 }],
-    ["ckq with a light ridge", ckq, { dimension: 1, ...given, level: 0.8, ridge: 1e-4 }],
+    ["ckq with a light ridge", ckq, { dimension: 1, ...given, quantile: 0.8, ridge: 1e-4 }],
     ["ckt", ckt, { dimension: 1, ...given, fitter: (_, values) => values }],
     ["ciseCk", ciseCk, { dimension: 2 }],
   ])("%s finds the CPU's subspace", async (_, method, options) => {
@@ -101,7 +101,7 @@ describe.each(METHODS)("%s", (name, method, own) => {
 
   test("opens whole after saving", async () => {
     const result = await fitted;
-    const restored = restoreReduction(JSON.stringify(result));
+    const restored = restore(JSON.stringify(result));
     expect(restored).toEqual(result);
     expect(restored.transform(x)).toEqual(result.transform(x));
   });

@@ -7,7 +7,7 @@ import type { Functional } from "../../reduction/efficient/functional.js";
 import { see } from "../../reduction/efficient/see.js";
 import { lmopg } from "../../reduction/local/lmopg.js";
 import { mave, opg } from "../../reduction/local/mave.js";
-import { asNumber, asNumberOrWord, type Flags, usageError, type Values } from "../flags.js";
+import { asNumber, asNumberOrWord, type Flags, usageError } from "../flags.js";
 import type { ReduceMethod } from "./method.js";
 
 /** One number, several with commas between them, or a word. */
@@ -20,19 +20,14 @@ function asFunctional(text: string, flag: string): Functional {
   if (value === undefined && (type === "mean" || type === "variance" || type === "median")) return type;
   if (value !== undefined && more.length === 0) {
     if (type === "moment") return { type, power: asNumber(value, flag) };
-    if (type === "quantile") return { type, level: asNumber(value, flag) };
+    if (type === "quantile") return { type, quantile: asNumber(value, flag) };
   }
   throw usageError(`${flag} needs mean, variance, median, moment:K or quantile:P, but got ${show(text)}.`);
 }
 
 const bandwidthFlag: Flags = {
-  "bandwidth-factor": {
-    value: "C",
-    parse: asNumbersOrWord,
-    help: "the constant of the bandwidths; see also takes a list, or cross-validation",
-  },
+  "bandwidth-factor": { value: "C", parse: asNumber, help: "the constant of the bandwidths (default 1.5)" },
 };
-const ridgeFlag: Flags = { ridge: { value: "R", parse: asNumber, help: "the ridge penalty" } };
 const iterationFlags: Flags = {
   "max-iterations": { value: "N", parse: asNumber, help: "the most iterations" },
   tolerance: { value: "X", parse: asNumber, help: "the change below which iteration stops" },
@@ -45,13 +40,13 @@ const localFlags: Flags = {
   "no-refine": { help: "keep the weights on all the predictors" },
   ...ensembleFlags,
   ...bandwidthFlag,
-  ...ridgeFlag,
+  ridge: { value: "R", parse: asNumber, help: "added to each local covariance" },
   ...iterationFlags,
 };
 const workingFlags: Flags = {
   "working-basis": {
     value: "NAME",
-    help: "what finds the working subspace: fourier, indicator or, but for see, ckf",
+    help: "what finds the working subspace: indicator (default), fourier or ckf",
   },
   "working-dimension": {
     value: "N",
@@ -69,31 +64,17 @@ const fourierFlags: Flags = {
   center: { help: "take the mean from y first" },
   ...cubicFlags,
 };
-const levelFlags: Flags = {
-  tau: {
-    value: "P",
-    parse: asNumbersOrWord,
-    help: "the quantile or expectile: one, a list, or deciles (default 0.5)",
-  },
-  ...ridgeFlag,
-  "tune-ridge": { help: "choose the ridge penalty by cross-validation" },
+const levelFlags = (kind: string): Flags => ({
+  [kind]: { value: "P", parse: asNumbersOrWord, help: `the ${kind}: one, a list, or deciles (default 0.5)` },
+  ridge: { value: "R", parse: asNumberOrWord, help: "the kernel regression's penalty, or cross-validation" },
   ...workingFlags,
   ...cubicFlags,
-};
-
-/** The command's own `--level` is that of its tests, so the library's `level` is `--tau` here. */
-function translated({ noRefine, tau, tuneRidge, ...options }: Values): Values {
-  if (tuneRidge && "ridge" in options) throw usageError("Give --ridge or --tune-ridge, not both.");
-  if (tuneRidge) options.ridge = "cross-validation";
-  if (noRefine) options.refine = false;
-  if (tau !== undefined) options.level = tau;
-  return options;
-}
+});
 
 const method = (title: string, flags: Flags, fit: ReduceMethod["fit"]): ReduceMethod => ({
   title,
   flags,
-  fit: (x, y, options, input) => fit(x, y, translated(options), input),
+  fit,
 });
 
 export const smoothingReductions: Record<string, ReduceMethod> = {
@@ -125,13 +106,22 @@ export const smoothingReductions: Record<string, ReduceMethod> = {
         help: "mean (default), variance, median, moment:K or quantile:P",
       },
       ...workingFlags,
+      "working-basis": {
+        value: "NAME",
+        help: "what finds the working subspace: fourier (default) or indicator",
+      },
+      "bandwidth-factor": {
+        value: "C",
+        parse: asNumbersOrWord,
+        help: "the constant of the bandwidths (default 1.2), a list to try, or cross-validation",
+      },
     },
     see,
   ),
   ckm: method("Cubic moments of the mean", cubicFlags, ckm),
   ckf: method("Cubic moments of the distribution", fourierFlags, ckf),
-  ckq: method("Cubic moments of a quantile", levelFlags, ckq),
-  cke: method("Cubic moments of an expectile", levelFlags, cke),
+  ckq: method("Cubic moments of a quantile", levelFlags("quantile"), ckq),
+  cke: method("Cubic moments of an expectile", levelFlags("expectile"), cke),
   ckt: {
     title: "Cubic moments of a fitted functional",
     flags: { ...workingFlags, ...cubicFlags },
@@ -151,7 +141,8 @@ export const smoothingReductions: Record<string, ReduceMethod> = {
       screening: { value: "NAME", help: "screen the columns first: ms, svs1 or svs2" },
       count: { value: "N", parse: asNumber, help: "the columns that screening keeps" },
       ...fourierFlags,
-      ...levelFlags,
+      ...levelFlags("quantile"),
+      ...levelFlags("expectile"),
     },
     ciseCk,
   ),

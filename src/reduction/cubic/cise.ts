@@ -17,7 +17,7 @@ import {
 } from "../problem.js";
 import { finishReduction, type Reduction } from "../result.js";
 import { type CkfOptions, type CkmOptions, fourierSource, meanSource } from "./ckm.js";
-import { type CkqOptions, type CktOptions, fitterSource, levelSource } from "./ckt.js";
+import { type CkeOptions, type CkqOptions, type CktOptions, fitterSource, levelSource } from "./ckt.js";
 import { type Screening, screenColumns, screeningRule, usualCount } from "./screen.js";
 import { type CubicFit, cubicRules, fitCubic, type Source } from "./source.js";
 import { fitSparse, type SparseFit, type SparseProblem, sparsePath, widened } from "./sparse.js";
@@ -38,7 +38,8 @@ export type CiseOptions = SparseChoices &
   (
     | ({ base?: "ckm" } & CkmOptions)
     | ({ base: "ckf" } & CkfOptions)
-    | ({ base: "ckq" | "cke" } & CkqOptions)
+    | ({ base: "ckq" } & CkqOptions)
+    | ({ base: "cke" } & CkeOptions)
     | ({ base: "ckt" } & CktOptions)
   );
 

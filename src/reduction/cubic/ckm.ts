@@ -1,17 +1,17 @@
 // Cubic moments of the response itself (CKM) and of its Fourier transforms (CKF): Ren (2020), chapter 2.
+
 import { callback, flag, integer, oneOf, positive } from "../../data/options.js";
 import type { Points, Sample } from "../../data/sample.js";
 import { CovaryError } from "../../errors.js";
 import { multiply } from "../../math/algebra.js";
 import { centreColumns, columnOf, type Dense, zeros } from "../../math/dense.js";
+import { spreadOf, standardisedColumns } from "../../math/matrices.js";
 import { middleValues } from "../../math/median.js";
 import { Random } from "../../math/random.js";
 import {
   decileIndicators,
-  deviations,
   type Ensemble,
   rootMeanSquare,
-  standardColumns,
   transformedResponse,
   waves,
 } from "../local/responses.js";
@@ -49,9 +49,9 @@ export const meanSource: Source<MeanChoices, { transformed: boolean }> = {
     const y = transformY
       ? transformedResponse(sample.y as Points, transformY, "transformY")
       : (sample.y as Points);
-    const unit = y.columns === 1 ? deviations(y)[0] : 1;
+    const unit = y.columns === 1 ? spreadOf(y.data) : 1;
     return {
-      values: standardColumns(y),
+      values: standardisedColumns(y),
       unit,
       parameters: { transformed: Boolean(transformY) },
       details: {},

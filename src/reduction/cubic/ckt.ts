@@ -13,17 +13,12 @@ import type { Points, Sample } from "../../data/sample.js";
 import type { Run } from "../../engine/run.js";
 import { symmetricEigen, toRows } from "../../math/algebra.js";
 import { type Dense, joinColumns, takeRows } from "../../math/dense.js";
-import { asColumn, rowSpan, times } from "../../math/matrices.js";
+import { asColumn, columnMoments, rowSpan, spreadOf, times } from "../../math/matrices.js";
 import { median } from "../../math/median.js";
 import { range, scaled } from "../../math/vector.js";
 import { USUAL_ITERATION } from "../local/iterate.js";
-import {
-  checkedValues,
-  deviations,
-  type Ensemble,
-  requireVarying,
-  rootMeanSquare,
-} from "../local/responses.js";
+import { type AsymmetricLoss, asymmetricLoss } from "../local/losses.js";
+import { checkedValues, type Ensemble, requireVarying, rootMeanSquare } from "../local/responses.js";
 import { inBasis } from "../local/rounds.js";
 import { bandwidthRule } from "../local/smoother.js";
 import { crossValidated, drawFolds, type Fold } from "../local/validation.js";
@@ -40,13 +35,7 @@ import type { Problem, ReductionOptions } from "../problem.js";
 import type { Reduction } from "../result.js";
 import { toPredictorScale, type Whitened } from "../whiten.js";
 import { fourierResponses } from "./ckm.js";
-import {
-  type AsymmetricLoss,
-  asymmetricLoss,
-  fitAsymmetric,
-  kernelFeatures,
-  predict,
-} from "./kernel-regression.js";
+import { fitAsymmetric, kernelFeatures, predict } from "./kernel-regression.js";
 import { cubicMatrix } from "./moments.js";
 import { type CubicChoices, type CubicParameters, reduceCubic, type Source } from "./source.js";
 
@@ -63,31 +52,40 @@ interface FitterChoice {
   fitter: (x: number[][], y: number[]) => ArrayLike<number> | Promise<ArrayLike<number>>;
 }
 
-interface LevelChoices {
-  /** Between 0 and 1. Several are stacked, and `"deciles"` stands for 0.1, …, 0.9. Default 0.5. */
-  level?: number | readonly number[] | "deciles";
+type Levels = number | readonly number[] | "deciles";
+
+interface RidgeChoice {
   /** The penalty λ of the kernel regression, for y on a unit scale. Default 1/n. */
   ridge?: number | "cross-validation";
 }
 
 interface WorkingFit extends BandwidthChoice, WorkingOptions<WorkingMethod>, CubicChoices, ReductionOptions {}
 export interface CktOptions extends FitterChoice, WorkingFit {}
-export interface CkqOptions extends LevelChoices, WorkingFit {}
-export type CkeOptions = CkqOptions;
+
+export interface CkqOptions extends RidgeChoice, WorkingFit {
+  /** Between 0 and 1. Several are stacked, and `"deciles"` stands for 0.1, …, 0.9. Default 0.5. */
+  quantile?: Levels;
+}
+
+export interface CkeOptions extends RidgeChoice, WorkingFit {
+  /** Between 0 and 1. Several are stacked, and `"deciles"` stands for 0.1, …, 0.9. Default 0.5. */
+  expectile?: Levels;
+}
+
+type Kind = AsymmetricLoss["kind"];
+type LevelChoices<Name extends Kind> = RidgeChoice & { [_ in Name]?: Levels };
 
 interface WorkingReport {
   workingBasis: WorkingMethod | "given" | "whole";
   workingDimension: number;
 }
 
-interface LevelReport {
-  levels: number[];
-  /** One for each level. */
-  ridges: number[];
-}
+/** The quantiles or expectiles that were fitted, and the ridge of each. */
+type LevelReport<Name extends Kind> = Record<`${Name}s` | "ridges", number[]>;
 
 export type CktParameters = CubicParameters<WorkingReport>;
-export type CkqParameters = CubicParameters<WorkingReport & LevelReport>;
+export type CkqParameters = CubicParameters<WorkingReport & LevelReport<"quantile">>;
+export type CkeParameters = CubicParameters<WorkingReport & LevelReport<"expectile">>;
 
 export interface CktDetails {
   /** The working subspace, on the scale of x. */
@@ -152,7 +150,7 @@ function functionalSource<Choices, Report>(
           run.part(0, 0.7),
         ));
       const { fitted, report } = await fit(problem, inBasis(sample.z, within), choices, run.part(0.7, 1));
-      const unit = rootMeanSquare(deviations(requireVarying(fitted, "The fitted functional")));
+      const unit = rootMeanSquare(columnMoments(requireVarying(fitted, "The fitted functional")).deviations);
       const origin = typeof workingBasis === "object" ? "given" : known ? "whole" : workingBasis;
       const { rows: n, columns: p } = sample.x;
       return {
@@ -183,12 +181,14 @@ export function fitterSource(options: unknown) {
 /** y less its median, over 1.4826·MAD, or over its standard deviation where the MAD is 0. */
 function robustlyScaled(y: Points): { values: Float64Array; unit: number } {
   const centred = scaled(y.data, 1, -median(y.data));
-  const unit = 1.4826 * median(centred.map(Math.abs)) || deviations(y)[0];
+  const unit = 1.4826 * median(centred.map(Math.abs)) || spreadOf(y.data);
   return { values: scaled(centred, 1 / unit), unit };
 }
 
-function levelFitter(kind: AsymmetricLoss["kind"]): Fitter<LevelChoices, LevelReport> {
-  return async ({ y, seed, warnings }, x, { level = 0.5, ridge = 1 / x.rows }, run) => {
+function levelFitter<Name extends Kind>(kind: Name): Fitter<LevelChoices<Name>, LevelReport<Name>> {
+  return async ({ y, seed, warnings }, x, given, run) => {
+    const level: Levels = given[kind] ?? 0.5;
+    const { ridge = 1 / x.rows }: RidgeChoice = given;
     const levels = level === "deciles" ? Array.from(range(9), (k) => (k + 1) / 10) : [level].flat();
     const choices =
       ridge === "cross-validation" ? [0.01, 0.03, 0.1, 0.3, 1, 3, 10].map((c) => c / x.rows) : [ridge];
@@ -209,18 +209,22 @@ function levelFitter(kind: AsymmetricLoss["kind"]): Fitter<LevelChoices, LevelRe
       columns.push(asColumn(scaled(fitted, unit)));
       ridges.push(chosen);
     }
-    return { fitted: joinColumns(columns), report: { levels, ridges } };
+    return { fitted: joinColumns(columns), report: { [`${kind}s`]: levels, ridges } as LevelReport<Name> };
   };
 }
 
-export function levelSource(kind: AsymmetricLoss["kind"]) {
-  const level: Rule<Required<LevelChoices>["level"]> = (value, name) => {
+export function levelSource<Name extends Kind>(kind: Name) {
+  const level: Rule<Levels> = (value, name) => {
     if (typeof value === "string") return oneOf("deciles")(value, name);
     return Array.isArray(value) ? listOf(fraction)(value, name) : fraction(value, name);
   };
-  const ridge: Rule<Required<LevelChoices>["ridge"]> = (value, name) =>
+  const ridge: Rule<Required<RidgeChoice>["ridge"]> = (value, name) =>
     (typeof value === "string" ? oneOf("cross-validation") : positive)(value, name);
-  return functionalSource(kind === "quantile" ? "ckq" : "cke", { level, ridge }, levelFitter(kind));
+  return functionalSource(
+    kind === "quantile" ? "ckq" : "cke",
+    { [kind]: level, ridge } as Rules<LevelChoices<Name>>,
+    levelFitter(kind),
+  );
 }
 
 /** The directions that any conditional functional depends on, given a way to fit it (Ren 2020). */
@@ -246,6 +250,6 @@ export function cke(
   x: Sample,
   y: Sample,
   options: CkeOptions = {},
-): Promise<Reduction<CkqParameters, CktDetails>> {
+): Promise<Reduction<CkeParameters, CktDetails>> {
   return reduceCubic(levelSource("expectile"), x, y, options);
 }

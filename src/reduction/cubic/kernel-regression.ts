@@ -8,13 +8,8 @@ import { multiply, symmetricEigen } from "../../math/algebra.js";
 import { centreColumns, type Dense, joinColumns, rowOf } from "../../math/dense.js";
 import { asColumn, asRow, rowSpan } from "../../math/matrices.js";
 import { combine, dot } from "../../math/vector.js";
-import { scaleRows } from "../../math/weighting.js";
-import { ones } from "../local/smoother.js";
-
-export interface AsymmetricLoss {
-  kind: "quantile" | "expectile";
-  level: number;
-}
+import { ones, scaleRows } from "../../math/weighting.js";
+import { type AsymmetricLoss, asymmetricLoss, sideOf } from "../local/losses.js";
 
 type Round = Record<"coefficients" | "residuals" | "weights", Float64Array>;
 
@@ -42,18 +37,6 @@ export async function kernelFeatures(x: Dense, run: Run): Promise<Dense> {
 
 export function predict(features: Dense, coefficients: Float64Array): Float64Array {
   return new Float64Array(features.rows).map((_, i) => dot(rowOf(features, i), coefficients));
-}
-
-const sideOf = (level: number, residual: number) => (residual > 0 ? level : 1 - level);
-
-/** The sum of |τ − 1{r < 0}|·|r| for a quantile, and of |τ − 1{r < 0}|·r² for an expectile. */
-export function asymmetricLoss(
-  { kind, level }: AsymmetricLoss,
-  y: Float64Array,
-  fitted: Float64Array,
-): number {
-  const size = kind === "quantile" ? Math.abs : (r: number) => r * r;
-  return combine(1, y, -1, fitted).reduce((total, r) => total + sideOf(level, r) * size(r), 0);
 }
 
 /**

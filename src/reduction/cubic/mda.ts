@@ -5,11 +5,11 @@ import { type CommonOptions, commonRules } from "../../engine/options.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { symmetricEigen } from "../../math/algebra.js";
-import { rowSpan } from "../../math/matrices.js";
+import { rowSpan, standardisedColumns } from "../../math/matrices.js";
 import type { TestResult } from "../../resampling/test.js";
 import { type Candidate, refitHere } from "../candidate.js";
 import { strongestFirst } from "../local/iterate.js";
-import { standardColumns, transformedResponse } from "../local/responses.js";
+import { transformedResponse } from "../local/responses.js";
 import { chooseDimension } from "../order/choose.js";
 import { chiSquareTest } from "../order/sequential.js";
 import { type Problem, type ReductionOptions, readProblem, reductionRules } from "../problem.js";
@@ -48,7 +48,7 @@ export interface MdaDetails {
 
 export interface MdaTestParameters {
   dimension: number;
-  degrees: number;
+  degreesOfFreedom: number;
 }
 
 function checkSize({ x: { rows: n, columns: p }, warnings, run }: Problem, weight: MdaWeight): void {
@@ -73,7 +73,7 @@ async function prepare(problem: Problem, { transformY }: MeanChoices, weight: Md
   const given = problem.y as Points;
   const y = {
     ...given,
-    ...standardColumns(transformY ? transformedResponse(given, transformY, "transformY") : given),
+    ...standardisedColumns(transformY ? transformedResponse(given, transformY, "transformY") : given),
   };
   checkSize(problem, weight);
   const sample = whitenForCubics({ ...problem, y });
@@ -168,9 +168,9 @@ export async function mdaCkTest(
       `dimension must be below the ${p} columns of x, or nothing is left to test.`,
     );
   const { statistic, pValue } = await (await prepare(problem, checked, "hermite")).test(dimension);
-  const parameters = { dimension, degrees: discrepancyDegrees(p, dimension) };
+  const parameters = { dimension, degreesOfFreedom: discrepancyDegrees(p, dimension) };
   return {
-    method: "mdaCk",
+    method: "mda-ck",
     statistic,
     pValue,
     n,

@@ -8,11 +8,10 @@ import { type CommonOptions, commonRules } from "../../engine/options.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { columnOf, type Dense, joinColumns, takeRows } from "../../math/dense.js";
-import { asColumn } from "../../math/matrices.js";
+import { asColumn, standardisedColumns } from "../../math/matrices.js";
 import { median } from "../../math/median.js";
 import { combine, range } from "../../math/vector.js";
 import { rankByScore, type SelectionResult, selectionResult } from "../../selection/result.js";
-import { standardColumns } from "../local/responses.js";
 import { squaredDistanceCorrelation } from "../local/validation.js";
 import { constantColumns, nameColumns, type Problem, readProblem } from "../problem.js";
 
@@ -74,7 +73,7 @@ async function secondScores(x: Dense, y: Dense, method: Screening, run: Run): Pr
 }
 
 export async function screenColumns(problem: Problem, method: Screening, count: number, run: Run) {
-  const [x, y] = [standardColumns(problem.x), standardColumns(problem.y as Points)];
+  const [x, y] = [standardisedColumns(problem.x), standardisedColumns(problem.y as Points)];
   if (method === "svs2" && y.columns > 1)
     throw new CovaryError("invalid-data", `svs2 needs one column as y, but y has ${y.columns}. Use svs1.`);
   const constant = constantColumns(problem.x);
@@ -112,7 +111,7 @@ export async function sufficientScreen(
     throw new CovaryError("invalid-option", `count is ${count}, but x has ${plural(p, "column")}.`);
   const { second, ...found } = await screenColumns(problem, method, count, problem.run);
   const findings = {
-    method: problem.method,
+    method: "sufficient-screen",
     ...found,
     n,
     parameters: { method, count },

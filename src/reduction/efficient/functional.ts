@@ -41,7 +41,7 @@ export type Functional =
   | "variance"
   | "median"
   | { type: "moment"; power: number }
-  | { type: "quantile"; level: number }
+  | { type: "quantile"; quantile: number }
   | ((y: number) => number)
   | CustomFunctional;
 
@@ -54,7 +54,7 @@ export const functionalRule: Rule<Functional> = (value, name) => {
   const type = oneOf("moment", "quantile", "custom");
   const fields: Record<string, Rule<unknown>> = {
     moment: { power: integer(1, 100) },
-    quantile: { level: fraction },
+    quantile: { quantile: fraction },
     custom: { proxy: callback(), influence: callback() },
   }[type(given.type, `${name}.type`)] as object as Record<string, Rule<unknown>>;
   for (const [field, check] of Object.entries(fields)) check(given[field], `${name}.${field}`);

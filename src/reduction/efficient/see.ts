@@ -5,19 +5,14 @@ import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { identity, multiply, toRows } from "../../math/algebra.js";
 import { type Dense, rowOf, takeRows, zeros } from "../../math/dense.js";
-import { asColumn, congruent, orthonormalRows, times } from "../../math/matrices.js";
+import { asColumn, congruent, orthonormalRows, standardisedColumns, times } from "../../math/matrices.js";
 import { dot, scaled } from "../../math/vector.js";
 import { refinedMave } from "../local/iterate.js";
-import { type Ensemble, requireVarying, standardColumns } from "../local/responses.js";
+import { squaredError } from "../local/losses.js";
+import { type Ensemble, requireVarying } from "../local/responses.js";
 import { inBasis } from "../local/rounds.js";
 import { bandwidthRule, smoothLinear } from "../local/smoother.js";
-import {
-  crossValidated,
-  drawFolds,
-  type Fold,
-  squaredDistanceCorrelation,
-  squaredError,
-} from "../local/validation.js";
+import { crossValidated, drawFolds, type Fold, squaredDistanceCorrelation } from "../local/validation.js";
 import {
   ensembleRegression,
   estimateWorkingBasis,
@@ -129,7 +124,7 @@ async function searchWithin(
     ((factor, { kept, held }, part) => proxyLoss({ ...rowsOf(kept), factor, run: part }, rowsOf(held)));
   const proxyFactor = await tune("proxy", heldOutLoss, run.part(0, 0.1));
   const proxy = await target.proxy({ x, y, factor: proxyFactor, run: run.part(0.1, 0.1) });
-  const response = standardColumns(requireVarying(asColumn(proxy), "The proxy of the functional"));
+  const response = standardisedColumns(requireVarying(asColumn(proxy), "The proxy of the functional"));
   const predict = async (basis: Dense, factor: number, { kept, held }: Fold, part: Run) => {
     const [known, places] = [kept, held].map((rows) => inBasis(takeRows(x, rows), basis));
     const smoothing = { factor, ridge: WORKING_RIDGE };

@@ -5,12 +5,12 @@ import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { toRows } from "../../math/algebra.js";
 import { type Dense, joinColumns, takeRows } from "../../math/dense.js";
-import { asColumn } from "../../math/matrices.js";
+import { asColumn, standardisedColumns } from "../../math/matrices.js";
 import { sortWithOrder } from "../../math/sort.js";
 import { combine, mean } from "../../math/vector.js";
-import { checkedValues, standardColumns, transformedResponse } from "../local/responses.js";
+import { asymmetricLoss, squaredError } from "../local/losses.js";
+import { checkedValues, transformedResponse } from "../local/responses.js";
 import { bandwidthFor, kernelAverage, logTotals, neighbourhoods, smoothLinear } from "../local/smoother.js";
-import { squaredError } from "../local/validation.js";
 import { WORKING_RIDGE } from "../local/working.js";
 import type { CustomFunctional, Functional } from "./functional.js";
 
@@ -57,7 +57,7 @@ const meanInfluence: Target["influence"] = async (setting, proxy, fitted) => {
 };
 
 const meanTarget = (y: Dense): Target => ({
-  y: standardColumns(y).data,
+  y: standardisedColumns(y).data,
   proxy: async (setting) => setting.y,
   influence: meanInfluence,
 });
@@ -66,7 +66,7 @@ function varianceTarget(response: Dense): Target {
   const meanAt = async ({ x, y, factor, run }: Setting, places?: Dense) =>
     (await smoothLinear(x, asColumn(y), { factor, ridge: WORKING_RIDGE }, run, places)).values.data;
   return {
-    y: standardColumns(response).data,
+    y: standardisedColumns(response).data,
     proxy: async (setting) => (await meanAt(setting)).map((fitted, i) => (setting.y[i] - fitted) ** 2),
     proxyLoss: async (setting, held) => squaredError(await meanAt(setting, held.x), held.y),
     influence: meanInfluence,
@@ -84,26 +84,23 @@ async function conditionalDensity({ x, y, factor, run }: Setting, at: Float64Arr
   return joint.map((logTotal, i) => Math.exp(logTotal - marginal[i]) / unit);
 }
 
-/** Σ r·(τ − 1{r < 0}) over the residuals r. */
-export function checkLoss(level: number, y: Float64Array, fitted: Float64Array): number {
-  return y.reduce((total, value, i) => total + (value - fitted[i]) * (level - +(value < fitted[i])), 0);
-}
-
 function quantileTarget(response: Dense, level: number): Target {
   const distinct = new Set(response.data).size;
   if (distinct < 10) {
     const message = `A quantile needs a continuous response, but y has only ${distinct} distinct values.`;
     throw new CovaryError("invalid-data", message);
   }
+  const loss = (y: Float64Array, fitted: Float64Array) =>
+    asymmetricLoss({ kind: "quantile", level }, y, fitted);
   const quantileAt = async ({ x, y, factor, run }: Setting, places = x) => {
     const { sorted, order } = sortWithOrder(y);
     const found = await localQuantiles(neighbourhoods(takeRows(x, order), factor, places), level, run);
     return Float64Array.from(found, (position) => sorted[position]);
   };
   return {
-    y: standardColumns(response).data,
+    y: standardisedColumns(response).data,
     proxy: (setting) => quantileAt(setting),
-    proxyLoss: async (setting, held) => checkLoss(level, held.y, await quantileAt(setting, held.x)),
+    proxyLoss: async (setting, held) => loss(held.y, await quantileAt(setting, held.x)),
     async influence(setting, _, fitted) {
       const densities = floored(await conditionalDensity(setting, fitted));
       return {
@@ -111,7 +108,7 @@ function quantileTarget(response: Dense, level: number): Target {
         weights: densities.map((density) => density ** 2 / (level * (1 - level))),
       };
     },
-    loss: (y, fitted) => checkLoss(level, y, fitted),
+    loss,
   };
 }
 
@@ -145,7 +142,7 @@ export function targetOf(functional: Functional, y: Dense): Target {
   if (functional === "mean") return meanTarget(y);
   if (functional === "variance") return varianceTarget(y);
   if (functional === "median") return quantileTarget(y, 0.5);
-  if (functional.type === "quantile") return quantileTarget(y, functional.level);
+  if (functional.type === "quantile") return quantileTarget(y, functional.quantile);
   if (functional.type === "custom") return customTarget(y, functional);
   return meanTarget(
     transformedResponse(y, (value) => value ** functional.power, `y to the power ${functional.power}`),

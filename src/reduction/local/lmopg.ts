@@ -7,8 +7,8 @@ import { type CommonOptions, commonRules, type RunReport } from "../../engine/op
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { multiply, toRows } from "../../math/algebra.js";
-import { centreColumns, columnMeans, type Dense } from "../../math/dense.js";
-import { rowSpan, times } from "../../math/matrices.js";
+import { centreColumns, type Dense } from "../../math/dense.js";
+import { columnMoments, rowSpan, standardisedColumns, times } from "../../math/matrices.js";
 import { median } from "../../math/median.js";
 import { meanOuterProduct } from "../../math/scatter.js";
 import { scaled, sum } from "../../math/vector.js";
@@ -18,7 +18,6 @@ import { type Problem, type ReductionOptions, readProblem, reductionRules, white
 import { type Convergence, finishReduction, type Reduction } from "../result.js";
 import { toPredictorScale, type Whitened } from "../whiten.js";
 import { fitModes, type ModalSettings, modalSupport } from "./modal.js";
-import { deviations, standardColumns } from "./responses.js";
 import { bandwidthRule, thinNeighbourhoods } from "./smoother.js";
 
 interface ModalChoices {
@@ -54,7 +53,7 @@ export interface LmopgDetails {
 }
 
 export interface LocalModalResult {
-  method: "localModalRegression";
+  method: "local-modal-regression";
   n: number;
   /** The conditional mode at each point, and its gradient there, in the units of x and y. */
   modes: number[];
@@ -89,7 +88,7 @@ function settingsOf({ x }: Problem, choices: ModalChoices): ModalSettings {
 /** The paper's standardisation divides by n − 1. */
 function standardised({ z, y }: Whitened) {
   const shrink = Math.sqrt(1 - 1 / z.rows);
-  return { z: times(shrink, z), y: times(shrink, standardColumns(y as Points)), shrink };
+  return { z: times(shrink, z), y: times(shrink, standardisedColumns(y as Points)), shrink };
 }
 
 /** Fits the modes, at `places` or else at the sample's rows, and adds the warnings that they call for. */
@@ -141,12 +140,12 @@ export async function localModalRegression(
   const settings = settingsOf(problem, checked);
   const fit = await fitWithWarnings(problem, sample, settings, problem.run, at);
   const n = sample.x.rows;
-  const [[centre], [deviation]] = [columnMeans(sample.y as Points), deviations(sample.y as Points)];
+  const { means, deviations } = columnMoments(sample.y as Points);
   return {
-    method: "localModalRegression",
+    method: "local-modal-regression",
     n,
-    modes: Array.from(scaled(fit.modes, deviation / Math.sqrt(1 - 1 / n), centre)),
-    gradients: toRows(times(deviation, toPredictorScale(fit.slopes, sample))),
+    modes: Array.from(scaled(fit.modes, deviations[0] / Math.sqrt(1 - 1 / n), means[0])),
+    gradients: toRows(times(deviations[0], toPredictorScale(fit.slopes, sample))),
     objectives: Array.from(fit.objectives),
     effectiveSizes: Array.from(fit.sizes),
     convergence: { converged: fit.unsettled === 0, iterations: fit.iterations },

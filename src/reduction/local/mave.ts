@@ -1,9 +1,11 @@
 // The central mean subspace, or with an ensemble the central subspace, from local linear fits.
+
 import { flag, integer, nonNegative, oneOf, positive, type Rules, readOptions } from "../../data/options.js";
 import type { Points, Sample } from "../../data/sample.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { zeros } from "../../math/dense.js";
+import { standardisedColumns } from "../../math/matrices.js";
 import { Random } from "../../math/random.js";
 import { type Candidate, refitHere } from "../candidate.js";
 import { chooseDimension } from "../order/choose.js";
@@ -19,7 +21,7 @@ import {
   outerGradients,
   USUAL_ITERATION,
 } from "./iterate.js";
-import { type Ensemble, ensembleOf, standardColumns } from "./responses.js";
+import { type Ensemble, ensembleOf } from "./responses.js";
 import { inBasis } from "./rounds.js";
 import { bandwidthRule, thinNeighbourhoods } from "./smoother.js";
 import { leaveOneOutError } from "./validation.js";
@@ -83,7 +85,7 @@ async function reduceLocally(
     z,
     y: ensemble
       ? ensembleOf(y as Points, ensemble, frequencies, new Random(seed, "frequencies"))
-      : standardColumns(y as Points),
+      : standardisedColumns(y as Points),
     ridge,
   });
 

@@ -5,7 +5,8 @@ import type { Run } from "../../engine/run.js";
 import { type Dense, joinColumns, rowOf, takeRows, zeros } from "../../math/dense.js";
 import { times } from "../../math/matrices.js";
 import { dot, range } from "../../math/vector.js";
-import { logTotals, ones } from "./smoother.js";
+import { ones } from "../../math/weighting.js";
+import { logTotals } from "./smoother.js";
 
 export interface ModalSettings {
   /** For whitened predictors, and for the residuals of a standardised response. */

@@ -2,10 +2,9 @@
 import { show } from "../../data/wording.js";
 import { CovaryError } from "../../errors.js";
 import { centreColumns, columnOf, type Dense, joinColumns, zeros } from "../../math/dense.js";
-import { asColumn } from "../../math/matrices.js";
+import { asColumn, columnMoments, standardisedColumns } from "../../math/matrices.js";
 import type { Random } from "../../math/random.js";
 import { dot, largestMagnitude, range, scaled } from "../../math/vector.js";
-import { scaleColumns } from "../../math/weighting.js";
 
 /** `"fourier"` is the sines and cosines of random multiples of y, and `"indicator"` is 1{y ≤ decile}. */
 export type Ensemble = "fourier" | "indicator";
@@ -14,18 +13,6 @@ export function rootMeanSquare(values: Float64Array): number {
   const unit = largestMagnitude(values) || 1;
   const bounded = scaled(values, 1 / unit);
   return unit * Math.sqrt(dot(bounded, bounded) / values.length);
-}
-
-/** Each column's standard deviation, with the divisor n. */
-export function deviations(y: Dense): Float64Array {
-  const centred = centreColumns(y);
-  return new Float64Array(y.columns).map((_, c) => rootMeanSquare(columnOf(centred, c)));
-}
-
-/** Columns of mean 0 and variance 1. A constant one becomes 0. */
-export function standardColumns(y: Dense): Dense {
-  const factors = deviations(y).map((deviation) => (deviation > 0 ? 1 / deviation : 0));
-  return scaleColumns(centreColumns(y), factors);
 }
 
 /** The cosine and the sine of each column of angles. */
@@ -59,7 +46,7 @@ export function ensembleOf(y: Dense, ensemble: Ensemble, frequencies: number, ra
   if (ensemble === "indicator") return centreColumns(decileIndicators(y));
   const multiples = (column: Float64Array) =>
     Array.from(range(frequencies), () => scaled(column, 4 * random.uniform()));
-  return centreColumns(waves(eachColumn(standardColumns(y), multiples)));
+  return centreColumns(waves(eachColumn(standardisedColumns(y), multiples)));
 }
 
 /** What a caller's function gave for the rows of y, once it is known to be finite numbers, one a row. */
@@ -78,7 +65,7 @@ export function checkedValues(values: unknown, rows: number, source: string): Fl
 }
 
 export function requireVarying(values: Dense, subject: string): Dense {
-  if (deviations(values).some((deviation) => deviation > 0)) return values;
+  if (columnMoments(values).deviations.some((deviation) => deviation > 0)) return values;
   throw new CovaryError("invalid-data", `${subject} is constant, so no direction can explain it.`);
 }
 

@@ -8,7 +8,6 @@ import { inBandwidths, type Neighbourhoods } from "../../engine/local/weights.js
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { type Dense, takeColumns, zeros } from "../../math/dense.js";
-import { asColumn } from "../../math/matrices.js";
 import { range, sum } from "../../math/vector.js";
 
 /** A neighbourhood is empty if its weights, but for the anchor's own, add up to less than this. */
@@ -34,8 +33,6 @@ export function neighbourhoods(
   const points = inBandwidths(space, bandwidth);
   return { points, anchors: places ? inBandwidths(places, bandwidth) : points };
 }
-
-export const ones = (rows: number): Dense => asColumn(new Float64Array(rows).fill(1));
 
 /** The Nadaraya–Watson fit of each column. */
 export async function kernelAverage(around: Weighing, values: Dense, run: Run): Promise<Dense> {

@@ -6,13 +6,9 @@ import { CovaryError } from "../../errors.js";
 import { plainDistances } from "../../kernels/formulas.js";
 import type { Dense } from "../../math/dense.js";
 import { Random } from "../../math/random.js";
-import { combine, dot, range } from "../../math/vector.js";
+import { dot, range } from "../../math/vector.js";
+import { squaredError } from "./losses.js";
 import { kernelAverage, neighbourhoods } from "./smoother.js";
-
-export function squaredError(found: Float64Array, wanted: Float64Array): number {
-  const gaps = combine(1, found, -1, wanted);
-  return dot(gaps, gaps);
-}
 
 export async function squaredDistanceCorrelation(a: Dense, b: Dense, run: Run): Promise<number> {
   const [x, y] = [a, b].map((values) => plainDistances({ kind: "points", name: "x", ...values }));
