@@ -141,6 +141,7 @@ const abalone = withData("abalone.csv", (read) => ({
   figures: { "SEE, mean": 0.003, "SEE, variance": 0.105, "refined MAVE, mean": 0.145 },
   source: "paper",
   bound: "at most",
+  note: "The error for the mean comes from estimating the working subspace in each resample. With that held fixed it is 0.006, as for least squares.",
   replications: 20,
   replicate: (_, seed) => abaloneErrors(read, seed),
 }));
