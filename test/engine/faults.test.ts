@@ -6,10 +6,10 @@ import { speeds } from "../../src/engine/speeds.js";
 import { dcovTest, devices, dispose, hsic, hsicTest } from "../../src/index.js";
 import { DEVICES, expectClose, expectRefusal, hasWebGpu, related } from "../support/index.js";
 
-const { x, y } = related(1, 600, 4, 4, 0.08);
-const options = { seed: 1, resamples: 49 };
+const { x, y } = related(1, 270, 4, 4, 0.08);
+const options = { seed: 1, resamples: 39 };
 const expected = await hsicTest(x, y, { ...options, device: "cpu" });
-const large = related(2, 5000, 4, 4, 0.02);
+const large = related(2, 3000, 4, 4, 0.02);
 
 afterEach(async () => {
   vi.restoreAllMocks();
@@ -23,7 +23,7 @@ function slowCpu() {
 }
 
 /** An onProgress that does something once, partway through. */
-function partway(action, after = 0.1) {
+function partway(action, after) {
   let fired = false;
   return (fraction) => {
     if (fraction > after && !fired) action();
@@ -43,14 +43,28 @@ const FAULTS = {
   },
 };
 
+/** Counting submits, and not time, makes sure that the step in hand has another to come. */
+function failAfter(submits, fault, device) {
+  const submit = device.queue.submit.bind(device.queue);
+  let count = 0;
+  device.queue.submit = (commands) => {
+    submit(commands);
+    if (++count === submits) FAULTS[fault](device);
+  };
+  return device;
+}
+
+/** The statistic takes three submits, and the permutations two. */
+const [IN_STATISTIC, IN_PERMUTATIONS] = [1, 4];
+
 describe.runIf(hasWebGpu)("WebGPU", () => {
   const newDevice = async (gpu) => (await gpu.requestAdapter()).requestDevice();
 
   /** Makes "auto" take the software adapter for a fast hardware one. */
-  async function pretendHardware() {
+  async function pretendHardware(prepare = (device) => device) {
     const gpu = await findWebGpu();
     const opened = [];
-    const requestDevice = async () => opened[opened.push(await newDevice(gpu)) - 1];
+    const requestDevice = async () => opened[opened.push(prepare(await newDevice(gpu))) - 1];
     vi.stubGlobal("navigator", {
       gpu: { requestAdapter: async () => ({ info: { vendor: "test" }, requestDevice }) },
     });
@@ -70,14 +84,13 @@ describe.runIf(hasWebGpu)("WebGPU", () => {
   });
 
   test.each(Object.keys(FAULTS))("a requested device that %s gives an error", async (fault) => {
-    const device = await newDevice(await findWebGpu());
-    const onProgress = partway(() => FAULTS[fault](device));
-    await expectRefusal(hsicTest(x, y, { ...options, device, onProgress }), "device-failed", /WebGPU failed/);
+    const device = failAfter(IN_STATISTIC, fault, await newDevice(await findWebGpu()));
+    await expectRefusal(hsicTest(x, y, { ...options, device }), "device-failed", /WebGPU failed/);
   });
 
   test.each(Object.keys(FAULTS))('under "auto", one that %s costs a retry on the CPU', async (fault) => {
-    const opened = await pretendHardware();
-    const result = await hsicTest(x, y, { ...options, onProgress: partway(() => FAULTS[fault](opened[0])) });
+    await pretendHardware((device) => failAfter(IN_PERMUTATIONS, fault, device));
+    const result = await hsicTest(x, y, options);
     expect(result).toMatchObject({ pValue: expected.pValue, run: { device: "cpu" } });
     expect(result.run.notes.join()).toMatch(/done again on the CPU/);
     expectClose(result.statistic, expected.statistic, 1e-5);
@@ -118,19 +131,22 @@ test("without an adapter, a request for one fails with the reason", async () => 
   });
 });
 
-test.each([1, 2])("killing %i of two workers changes no bit", async (count) => {
+test("killing one of two workers, or both, changes no bit", async () => {
   const settings = { ...options, device: "cpu", threads: 2, nullDistribution: true };
   const calm = await dcovTest(large.x, large.y, settings);
   const sent = vi.spyOn(Worker.prototype, "postMessage");
-  const kill = () => [...new Set(sent.mock.contexts)].slice(0, count).map((worker) => worker.terminate());
-  const result = await dcovTest(large.x, large.y, { ...settings, onProgress: partway(kill, 0.4) });
-  expect(result.run.notes.join()).toMatch(/worker thread failed/);
-  expect({ ...result, run: null }).toEqual({ ...calm, run: null });
+  for (const count of [1, 2]) {
+    sent.mockClear();
+    const kill = () => [...new Set(sent.mock.contexts)].slice(0, count).map((worker) => worker.terminate());
+    const result = await dcovTest(large.x, large.y, { ...settings, onProgress: partway(kill, 0.4) });
+    expect(result.run.notes.join()).toMatch(/worker thread failed/);
+    expect({ ...result, run: null }).toEqual({ ...calm, run: null });
+  }
 });
 
 describe.each(DEVICES)("on $device", ({ device }) => {
   test("concurrent calls do not disturb each other, even when one is cancelled", async () => {
-    const size = device === "cpu" ? 2500 : 200;
+    const size = device === "cpu" ? 2500 : 100;
     const jobs = [1, 2, 3, 4].map((seed) => (extra = {}) => {
       const sample = related(seed, size + seed, 2, 3, 0.1);
       return (seed % 2 ? hsicTest : dcovTest)(sample.x, sample.y, { seed, resamples: 29, device, ...extra });
@@ -153,7 +169,7 @@ describe.each(DEVICES)("on $device", ({ device }) => {
     const seen = [];
     await hsicTest(x, y, {
       ...options,
-      resamples: device === "cpu" ? 999 : 49,
+      resamples: device === "cpu" ? 4999 : 39,
       device,
       onProgress: (fraction) => seen.push(fraction),
     });

@@ -25,6 +25,19 @@ const ROUTES = [
   ...DEVICES.map((each) => ({ ...each, algorithm: "pairwise" })),
 ];
 
+/** Even steps far from 0, and tight clusters far apart, with their true statistics. */
+const CROWDED = (() => {
+  const steps = series(513, (i) => 500 + i / 512);
+  const noise = normals(1, 513);
+  const clusters = noise.map((e, i) => (i % 4 ? 0 : 1e4) + 1e-3 * e);
+  const y = noise.map((e, i) => e * e + steps[i]);
+  return [steps, clusters].map((x) => ({
+    x,
+    y,
+    truths: [trueDcorSquared(x, y), trueDcorSquared(x, y, "biased", 0.5), trueHsic(x, y)],
+  }));
+})();
+
 describe.each(ROUTES)("$algorithm on $device", ({ device, algorithm, tolerance }) => {
   const on = { device, algorithm };
   const bothTests = (x, y, options) =>
@@ -47,18 +60,10 @@ describe.each(ROUTES)("$algorithm on $device", ({ device, algorithm, tolerance }
   });
 
   test("even steps far from 0, and tight clusters far apart", async () => {
-    const steps = series(513, (i) => 500 + i / 512);
-    const noise = normals(1, 513);
-    const clusters = noise.map((e, i) => (i % 4 ? 0 : 1e4) + 1e-3 * e);
-    const y = noise.map((e, i) => e * e + steps[i]);
-    for (const x of [steps, clusters]) {
-      expectClose(await dcorSquared(x, y, on), trueDcorSquared(x, y), tolerance);
-      expectClose(
-        await dcorSquared(x, y, { ...on, exponent: 0.5 }),
-        trueDcorSquared(x, y, "biased", 0.5),
-        tolerance,
-      );
-      expectClose(await hsic(x, y, on), trueHsic(x, y), tolerance);
+    for (const { x, y, truths } of CROWDED) {
+      expectClose(await dcorSquared(x, y, on), truths[0], tolerance);
+      expectClose(await dcorSquared(x, y, { ...on, exponent: 0.5 }), truths[1], tolerance);
+      expectClose(await hsic(x, y, on), truths[2], tolerance);
     }
   });
 
@@ -126,6 +131,7 @@ describe.each(ROUTES)("$algorithm on $device", ({ device, algorithm, tolerance }
     for (const { pValue } of await bothTests(
       series(10, (i) => (i < 5 ? 1 : 2)),
       groups(10),
+      { resamples: 199 },
     ))
       expect(pValue).toBeLessThan(0.05);
     for (const { pValue } of await bothTests(
@@ -221,7 +227,7 @@ test.each([0, 12_345])(
         })),
       );
       expect(more).toEqual([one, one]);
-      const { x, y } = related(9, 130, 3, 3, 0.1);
+      const { x, y } = related(9, 100, 3, 3, 0.1);
       const pValues = await Promise.all(
         DEVICES.map(async ({ device }) => (await run(x, y, { ...options, device })).pValue),
       );
