@@ -1,6 +1,6 @@
 // A candidate's change in any kernel: its term joins or leaves the set's, and the profile is applied afresh.
-import { at, get } from "../lib/arrays";
-import { BLOCK_BYTES, SIDE } from "../lib/block";
+import { at, get, sumLanes } from "../lib/arrays";
+import { ROW_BYTES, SIDE } from "../lib/block";
 import { halving } from "../lib/elementary";
 import { addLanes, PANEL_ROW } from "./panels";
 
@@ -31,6 +31,7 @@ export class SetKernel {
   sign: f64;
   empty: bool;
 
+  /** From `kernelSettings` in src/engine/cpu/sweep.ts. */
   constructor(settings: usize) {
     this.profile = i32(get(settings, 0));
     this.gain = get(settings, 1);
@@ -64,21 +65,37 @@ function evaluate<Profile>(u: v128, rate: v128, shift: v128, power: i32): v128 {
   return idof<Profile>() === idof<Distance>() ? length : f64x2.div(f64x2.splat(1), f64x2.add(length, shift));
 }
 
-function fill<Profile>(kernel: SetKernel, bases: usize, values: usize): void {
+function fill<Profile>(kernel: SetKernel, bases: usize, values: usize, height: i32): void {
   const rate = rateOf<Profile>(kernel.gain);
   const shift = f64x2.splat(kernel.shift);
   const power = kernel.power;
-  for (let k: usize = 0; k < BLOCK_BYTES; k += 16)
+  for (let k: usize = 0; k < usize(height) * ROW_BYTES; k += 16)
     v128.store(values + k, inline.always(evaluate<Profile>(v128.load(bases + k), rate, shift, power)));
 }
 
-/** The kernel's values on a block of the set's squared distances or inner products. */
-export function setValues(kernel: SetKernel, bases: usize, values: usize): void {
-  if (kernel.profile === LAPLACE) fill<Laplace>(kernel, bases, values);
-  else if (kernel.profile === DISTANCE) fill<Distance>(kernel, bases, values);
-  else if (kernel.profile === INVERSE) fill<Inverse>(kernel, bases, values);
-  else if (kernel.profile === POLYNOMIAL) fill<Polynomial>(kernel, bases, values);
-  else fill<Gaussian>(kernel, bases, values);
+/** The kernel's values on a block's first `height` rows of the set's squared distances or inner products. */
+function setValues(kernel: SetKernel, bases: usize, values: usize, height: i32): void {
+  if (kernel.profile === LAPLACE) fill<Laplace>(kernel, bases, values, height);
+  else if (kernel.profile === DISTANCE) fill<Distance>(kernel, bases, values, height);
+  else if (kernel.profile === INVERSE) fill<Inverse>(kernel, bases, values, height);
+  else if (kernel.profile === POLYNOMIAL) fill<Polynomial>(kernel, bases, values, height);
+  else fill<Gaussian>(kernel, bases, values, height);
+}
+
+/** Makes a block's kernel values and their products with the weights, and returns the products' sum. */
+// biome-ignore format: the arguments are grouped
+export function weighBlock(
+  kernel: SetKernel, bases: usize, weights: usize,
+  values: usize, products: usize, height: i32,
+): f64 {
+  setValues(kernel, bases, values, height);
+  let whole = f64x2.splat(0);
+  for (let k: usize = 0; k < usize(height) * ROW_BYTES; k += 16) {
+    const product = f64x2.mul(v128.load(weights + k), v128.load(values + k));
+    v128.store(products + k, product);
+    whole = f64x2.add(whole, product);
+  }
+  return sumLanes(whole);
 }
 
 // biome-ignore format: the arguments are grouped

@@ -1,17 +1,18 @@
-// A panel holds a few candidates row by row, four vectors to a row: 8 doubles or 16 singles. The lanes of a
-// vector are different candidates, so no loop has to pad a triangle or add across lanes.
+// A panel holds a few candidates row by row, four vectors to a row. The lanes of a vector are
+// different candidates, so no loop has to pad a triangle or add across lanes.
 import { at } from "../lib/arrays";
 
 export const PANEL_ROW: usize = 64;
+export const PANEL_WIDTH = 8;
 
 function twoAt(address: usize, next: usize): v128 {
   return v128.load64_lane(address + next, v128.load64_zero(address), 1);
 }
 
-/** The largest squared difference within any of `width` columns, from `first` on. */
-export function reachOf(data: usize, rows: i32, columns: i32, first: i32, width: i32): f64 {
+/** The largest squared difference within any of a panel's columns, from `first` on. */
+export function reachOf(data: usize, rows: i32, columns: i32, first: i32): f64 {
   let widest = f64x2.splat(0);
-  for (let c = first; c < min(first + width, columns); c += 2) {
+  for (let c = first; c < min(first + PANEL_WIDTH, columns); c += 2) {
     const next = usize(c + 1 < columns) << 3;
     let lowest = f64x2.splat(Infinity);
     let highest = f64x2.splat(-Infinity);
@@ -27,7 +28,7 @@ export function reachOf(data: usize, rows: i32, columns: i32, first: i32, width:
 }
 
 /** Packs the columns from `first` on: less their first row and times `stretch`, or as they are if that is 0. */
-export function packPanel<Lane>(
+export function packPanel(
   panel: usize,
   data: usize,
   rows: i32,
@@ -35,7 +36,7 @@ export function packPanel<Lane>(
   first: i32,
   stretch: f64,
 ): void {
-  const width = min(i32(PANEL_ROW / sizeof<Lane>()), columns - first);
+  const width = min(PANEL_WIDTH, columns - first);
   const factor = f64x2.splat(stretch ? stretch : 1);
   for (let c = 0; c < width; c += 2) {
     // An odd last column is paired with itself.
@@ -44,9 +45,7 @@ export function packPanel<Lane>(
     const origin = stretch ? twoAt(source, next) : f64x2.splat(0);
     for (let i = 0; i < rows; i++) {
       const pair = f64x2.mul(f64x2.sub(inline.always(twoAt(source, next)), origin), factor);
-      const target = panel + usize(i) * PANEL_ROW + usize(c) * sizeof<Lane>();
-      if (sizeof<Lane>() === 8) v128.store(target, pair);
-      else v128.store64_lane(target, f32x4.demote_f64x2_zero(pair), 0);
+      v128.store(at(panel, i * PANEL_WIDTH + c), pair);
       source = at(source, columns);
     }
   }

@@ -1,7 +1,7 @@
 // The candidate sweep: one weighted pair sum for each column added to, or removed from, a set of columns.
 // Memory is linear in the data.
 import type { Sweep, SweepSums } from "../kernels/set-kernel.js";
-import { scaled } from "../math/vector.js";
+import { combine, scaled } from "../math/vector.js";
 import { cpuSweep, sweepCost } from "./cpu/sweep.js";
 import type { Run } from "./run.js";
 import { schedule } from "./schedule.js";
@@ -25,4 +25,13 @@ export async function sweepCandidates(sweep: Sweep, run: Run): Promise<SweepSums
   // The backends sum one triangle, before the weights' scale.
   const factor = 2 * weights.scale;
   return { whole: factor * whole, changes: scaled(changes, factor), error: Math.abs(factor) * error };
+}
+
+/** The positions that may hold one of the `count` highest values, when each estimate may be off by its error. */
+export function contenders(estimates: Float64Array, errors: Float64Array, count: number): number[] {
+  const bar = combine(1, estimates, -1, errors).sort()[Math.max(0, estimates.length - count)];
+  const close: number[] = [];
+  // Written so that an estimate that overflowed stays in contention.
+  for (let k = 0; k < estimates.length; k++) if (!(estimates[k] + errors[k] < bar)) close.push(k);
+  return close;
 }

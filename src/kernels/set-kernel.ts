@@ -21,14 +21,10 @@ export interface SetKernel {
 export interface Sweep extends SetKernel {
   /** Absent, or with no columns, for the empty set. */
   set?: Dense;
-  /** The set's n×n squared distances, if they are at hand. They spare the CPU from making them. */
-  distances?: Dense;
   candidates: Dense;
   /** Each candidate is a copy of a column of the set, and leaves it. */
   remove?: boolean;
   weights: PairMatrix;
-  /** The CPU may work in singles too, as a GPU does, and says so in `error`. */
-  rough?: boolean;
 }
 
 /** Sums of weights[i][k]·kernel(row i, row k) over i ≠ k: both triangles, and no diagonal. */

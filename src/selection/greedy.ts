@@ -1,5 +1,6 @@
 // Backward elimination and forward selection, for any criterion of a set of columns.
 import type { Run } from "../engine/run.js";
+import { contenders } from "../engine/sweep.js";
 import { range } from "../math/vector.js";
 import { type Ranked, without } from "./problem.js";
 import { rankByScore } from "./result.js";
@@ -23,7 +24,11 @@ export interface Judgement {
   final?: boolean;
 }
 
-export type Criterion = (round: Round, run: Run) => Promise<Judgement>;
+export interface Criterion {
+  (round: Round, run: Run): Promise<Judgement>;
+  /** Frees what the criterion keeps between the rounds of a backward search. */
+  close?(): void;
+}
 
 /** The set at the start of one round of a search. */
 export interface SelectionRound {
@@ -49,6 +54,18 @@ export function rankUpToRounding(scores: ArrayLike<number>): number[] {
     if (above - levels[order[k]] <= TIE * Math.abs(above)) levels[order[k]] = above;
   }
   return rankByScore(levels);
+}
+
+/** The last `count` positions of a ranking by rising change. Only those near that end are sorted. */
+function lastOf(changes: Float64Array, count: number): number[] {
+  const near = contenders(
+    changes,
+    changes.map((change) => TIE * Math.abs(change)),
+    count,
+  );
+  return rankUpToRounding(near.map((k) => -changes[k]))
+    .slice(-count)
+    .map((k) => near[k]);
 }
 
 function summary({ set }: Round, { value, bandwidth }: Judgement): SelectionRound {
@@ -81,18 +98,22 @@ export async function eliminate(
   const scores = new Float64Array(width);
   const rounds: SelectionRound[] = [];
   let ranking: number[] = [];
-  for (let set = Array.from(range(width)); set.length > 0; ) {
-    const decisive = Math.max(1, Math.min(Math.floor(fraction * set.length) + 1, set.length - count));
-    const round = { set, candidates: set, remove: true, decisive };
-    const part = run.part(ranking.length / width, (ranking.length + decisive) / width);
-    const found = await criterion(round, part);
-    const least = rankUpToRounding(found.changes.map((change) => -change)).slice(-decisive);
-    for (const k of least) scores[set[k]] = -found.changes[k];
-    const dropped = least.map((k) => set[k]);
-    rounds.push(summary(round, found));
-    ranking = dropped.concat(ranking);
-    set = without(set, dropped);
-    await part.pause(1);
+  try {
+    for (let set = Array.from(range(width)); set.length > 0; ) {
+      const decisive = Math.max(1, Math.min(Math.floor(fraction * set.length) + 1, set.length - count));
+      const round = { set, candidates: set, remove: true, decisive };
+      const part = run.part(ranking.length / width, (ranking.length + decisive) / width);
+      const found = await criterion(round, part);
+      const least = lastOf(found.changes, decisive);
+      for (const k of least) scores[set[k]] = -found.changes[k];
+      const dropped = least.map((k) => set[k]);
+      rounds.push(summary(round, found));
+      ranking = dropped.concat(ranking);
+      set = without(set, dropped);
+      await part.pause(1);
+    }
+  } finally {
+    criterion.close?.();
   }
   return { ranking, scores, rounds };
 }

@@ -1,18 +1,17 @@
 // The criterion Σ W[i][k]·K[i][k], for fixed weights W and the kernel K of a set of columns.
 import type { Points } from "../data/sample.js";
-import { halfRange } from "../data/variable.js";
 import { matrixProduct, transposed } from "../engine/matrix-product.js";
 import { kernelProduct } from "../engine/product.js";
 import type { Run } from "../engine/run.js";
-import { type Sweep, sweepCandidates } from "../engine/sweep.js";
+import { ShrinkingSweep } from "../engine/shrinking.js";
+import { contenders, type Sweep, sweepCandidates } from "../engine/sweep.js";
 import { bareDiagonal } from "../kernels/pair-matrix.js";
 import type { SetKernel } from "../kernels/set-kernel.js";
 import { type Dense, rowOf, takeColumns, zeros } from "../math/dense.js";
-import { dot, range, scaled, sum } from "../math/vector.js";
+import { dot, scaled, sum } from "../math/vector.js";
 import { bandwidthsFor, type FeatureKernelObject, setKernelOf } from "./feature-kernel.js";
 import type { Criterion, Judgement, Round } from "./greedy.js";
 import type { Weights } from "./response.js";
-import { shrinkingDistances } from "./shrinking.js";
 
 /** xᵀWx for each column x, which is all that it adds under the linear kernel. */
 async function quadraticForms(x: Dense, { matrix, diagonal }: Weights, run: Run): Promise<Float64Array> {
@@ -37,11 +36,9 @@ async function quadraticForms(x: Dense, { matrix, diagonal }: Weights, run: Run)
 async function settledSweep(sweep: Sweep, { decisive, lowest }: Round, run: Run) {
   const { whole, changes, error } = await sweepCandidates(sweep, run);
   if (error === 0) return { whole, changes };
-  const merits = scaled(changes, lowest ? -1 : 1);
-  const bar = merits.slice().sort()[Math.max(0, merits.length - decisive)] - 2 * error;
-  const close = range(merits.length).filter((k) => merits[k] >= bar);
+  const close = contenders(scaled(changes, lowest ? -1 : 1), scaled(changes, 0, error), decisive);
   const candidates = takeColumns(sweep.candidates, close);
-  const exact = await sweepCandidates({ ...sweep, candidates, rough: false }, run.aside());
+  const exact = await sweepCandidates({ ...sweep, candidates }, run.aside());
   for (const [position, k] of close.entries()) changes[k] = exact.changes[position];
   return { whole: exact.whole, changes };
 }
@@ -66,18 +63,17 @@ function addDiagonal(found: Judgement, sweep: Sweep & { set: Dense }, diagonal: 
 /** The sum for a round's set, and each candidate's change in it, at one bandwidth. */
 export async function judgeRound(
   x: Dense,
-  kernel: SetKernel & Pick<Sweep, "distances">,
+  kernel: SetKernel,
   weights: Weights,
   round: Round,
   run: Run,
 ): Promise<Judgement> {
-  const { remove, lowest } = round;
+  const { remove } = round;
   const set = takeColumns(x, Int32Array.from(round.set));
   const candidates = round.candidates === round.set ? set : takeColumns(x, Int32Array.from(round.candidates));
   // As a kernel, distance counts against likeness.
   const scale = kernel.profile === "distance" ? -weights.matrix.scale : weights.matrix.scale;
-  const rough = remove && !lowest && candidates.columns > 16 + 2 * round.decisive;
-  const sweep = { ...kernel, set, candidates, remove, rough, weights: { ...weights.matrix, scale } };
+  const sweep = { ...kernel, set, candidates, remove, weights: { ...weights.matrix, scale } };
   const { whole, changes } = await settledSweep(sweep, round, run);
   return addDiagonal({ value: whole, changes }, sweep, weights.diagonal);
 }
@@ -117,19 +113,16 @@ export function underPolicy(
 
 export function kernelSum(x: Points, kernel: FeatureKernelObject, weights: Weights): Criterion {
   if (kernel.type === "linear") return additiveSum(x, weights);
-  const spread = x.columns * halfRange(x) ** 2;
-  const distancesOf = shrinkingDistances(x);
-  return underPolicy(x, kernel, async (shape, round, run) => {
-    // Subtraction leaves rounding in the distances, which a root or a narrow bandwidth would magnify.
-    const kept = round.remove && shape.profile === "gaussian" && (shape.gain ?? 1) * spread < 1000;
-    return judgeRound(
-      x,
-      { ...shape, distances: kept ? await distancesOf(round.set, run) : undefined },
-      weights,
-      round,
-      run,
-    );
+  const shrinking = new ShrinkingSweep(x, weights.matrix);
+  const criterion = underPolicy(x, kernel, async (shape, round, run) => {
+    const { set, candidates, remove, lowest, decisive } = round;
+    const { profile, gain = 1 } = shape;
+    if (!(remove && !lowest && profile === "gaussian" && shrinking.serves(set.length, gain, run)))
+      return judgeRound(x, shape, weights, round, run);
+    const { whole, changes } = await shrinking.sweep(set, candidates, gain, decisive, run);
+    return { value: whole + sum(weights.diagonal), changes };
   });
+  return Object.assign(criterion, { close: () => shrinking.close() });
 }
 
 function additiveSum(x: Points, weights: Weights): Criterion {

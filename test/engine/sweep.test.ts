@@ -97,9 +97,6 @@ test.each([1e-4, 1e-3, 4e-3, 0.01, 0.03])("the Gaussian's series serves a gain o
     const members = remove ? upTo(0, 21) : [];
     const exact = await compare(x, members, upTo(0, 21), kernel, { device: "cpu" });
     expectAllClose(exact.found.changes, exact.changes);
-    const rough = await compare(x, members, upTo(0, 21), { ...kernel, rough: true }, { device: "cpu" });
-    expect(furthest(rough)).toBeLessThan(rough.found.error);
-    expect(rough.found.error).toBeLessThan(0.01 * Math.max(...rough.changes.map(Math.abs)));
   }
 });
 

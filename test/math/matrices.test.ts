@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { columnMoments, standardisedColumns } from "../../dist/math/matrices.js";
+import { columnMoments, standardisedColumns } from "../../src/math/matrices.js";
 
 // The first column has mean 5 and squared deviations that sum to 32; the second is constant.
 const table = (unit) => ({

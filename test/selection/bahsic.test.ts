@@ -129,17 +129,18 @@ test("one pass ranks by the first round, and groups move together", async () => 
   expect(sizes(await fohsic(raw, y, { count: 7, fraction: 0.25 }))).toEqual([0, 3, 6]);
 });
 
-test("a wide set, swept in singles, drops what doubles would drop", async () => {
-  const wide = standardised(normalRows(2, n, 300));
-  const { ranking, scores } = await bahsic(wide, y, { count: 5 });
-  const doubles = await bahsic(wide, y, { onePass: true });
-  expect(ranking.slice(-31)).toEqual(doubles.ranking.slice(-31));
-  const dropped = ranking.slice(-31);
-  expectAllClose(
-    dropped.map((j) => scores[j]),
-    dropped.map((j) => doubles.scores[j]),
-  );
-});
+test.each(["dimension", "best", 12, 0.05])(
+  "a wide set at bandwidth %s ranks as plain sweeps do",
+  async (bandwidth) => {
+    const wide = normalRows(2, n, 400);
+    const options = { count: 5, kernel: { type: "gaussian", bandwidth }, kernelY: "gaussian" };
+    const held = await bahsic(wide, y, options);
+    // With no room to hold the distances, every candidate is swept in doubles.
+    const plain = await bahsic(wide, y, { ...options, memoryLimit: 1e6 });
+    expect(held.ranking).toEqual(plain.ranking);
+    expectAllClose(held.scores, plain.scores);
+  },
+);
 
 test.each(DEVICES)("$device gives one ranking, with ties to the lower column", async ({ device }) => {
   const twins = raw.map((row) => [row[5], row[0], row[5], row[1], row[3]]);

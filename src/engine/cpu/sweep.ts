@@ -1,6 +1,6 @@
 import base64 from "../../generated/wasm/sweep.js";
 import { entryCost, pairMatrix } from "../../kernels/pair-matrix.js";
-import { SET_PROFILES, type Sweep, type SweepSums } from "../../kernels/set-kernel.js";
+import { SET_PROFILES, type SetKernel, type Sweep, type SweepSums } from "../../kernels/set-kernel.js";
 import { takeColumns, zeros } from "../../math/dense.js";
 import { addInto, clamp, range, roundUp } from "../../math/vector.js";
 import { allOf, CPU_BLOCK, CPU_TILE_WORK, lengthOf, pairsBelow, spans, triangleTiles } from "../plan.js";
@@ -9,11 +9,11 @@ import { matrixArguments, tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 
 /** Rough nanoseconds for one pair of rows and all the candidates. */
-export function sweepCost({ profile, gain = 1, set, distances, candidates, weights, rough }: Sweep): number {
+export function sweepCost({ profile, gain = 1, set, candidates, weights }: Sweep): number {
   const width = set?.columns ?? 0;
   const series = profile === "slope" || (profile === "gaussian" && gain < 0.01);
-  const each = series ? (rough ? 0.2 : 0.6) : profile === "distance" ? (width > 0 ? 0.8 : 0.2) : 1.5;
-  return entryCost(weights) + 2 + (distances ? 1 : 0.15 * width) + each * candidates.columns;
+  const each = series ? 0.6 : profile === "distance" ? (width > 0 ? 0.8 : 0.2) : 1.5;
+  return entryCost(weights) + 2 + 0.15 * width + each * candidates.columns;
 }
 
 /** The sums below the diagonal, before the weights' scale. */
@@ -32,30 +32,23 @@ export async function cpuSweep(sweep: Sweep, run: Run): Promise<SweepSums> {
     );
     sums.changes.set(part.changes, some.start);
     sums.whole = part.whole;
-    sums.error = Math.max(sums.error, part.error);
   }
   return sums;
 }
 
+/** The argument of the SetKernel constructor in fallback/sweep/direct.ts. */
+export function kernelSettings(kernel: SetKernel & Pick<Sweep, "remove">, empty = false): Float64Array {
+  const { profile, gain = 1, shift = 0, power = 1, remove } = kernel;
+  return Float64Array.of(SET_PROFILES.indexOf(profile), gain, shift, power, remove ? -1 : 1, +empty);
+}
+
 async function sweepShare(sweep: Sweep, run: Run): Promise<SweepSums> {
-  const {
-    profile,
-    gain = 1,
-    shift = 0,
-    power = 1,
-    candidates,
-    weights,
-    remove = false,
-    rough = false,
-  } = sweep;
+  const { profile, candidates, weights } = sweep;
   const { rows: n, columns: count } = candidates;
-  const empty = !sweep.set?.columns;
-  const set = sweep.distances
-    ? pairMatrix(sweep.distances, { base: "stored" })
-    : pairMatrix(sweep.set?.columns ? sweep.set : zeros(n, 1), {
-        base: profile === "polynomial" ? "dot" : "euclidean",
-      });
-  const totals = new Float64Array(count + 2);
+  const set = pairMatrix(sweep.set?.columns ? sweep.set : zeros(n, 1), {
+    base: profile === "polynomial" ? "dot" : "euclidean",
+  });
+  const totals = new Float64Array(count + 1);
   const cost = sweepCost(sweep);
   const side = roundUp(
     run.settings.tileSide ?? Math.min(Math.sqrt(CPU_TILE_WORK / cost) / 2, 512),
@@ -67,23 +60,14 @@ async function sweepShare(sweep: Sweep, run: Run): Promise<SweepSums> {
       yield { tile: tileArguments(tile), work: pairsBelow(tile) * cost, collect };
     }
   }
-  const settings = [
-    SET_PROFILES.indexOf(profile),
-    gain,
-    shift,
-    power,
-    remove ? -1 : 1,
-    +empty,
-    +rough,
-    count,
-  ];
   const input = [
-    Float64Array.from(settings),
+    kernelSettings(sweep, !sweep.set?.columns),
+    count,
     candidates.data === set.data ? 0 : candidates.data,
     ...matrixArguments(set),
     ...matrixArguments(weights),
   ];
   const kernel = { program: { name: "sweep", base64 }, prepare: "prepareSweep", tile: "sweepTile", input };
   await runKernel({ ...kernel, title: "The sweep", work: (n * n * cost) / 2, steps: steps() }, run);
-  return { whole: totals[0], error: totals[1], changes: totals.subarray(2) };
+  return { whole: totals[0], changes: totals.subarray(1), error: 0 };
 }

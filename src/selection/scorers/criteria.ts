@@ -112,6 +112,7 @@ export function margin(
     const fitted = await fitFeatureKernel(kernel, { ...x, ...takeColumns(x, round.set) }, run);
     const { bandwidth } = fitted.kernel;
     const held = bandwidth ? ({ type: kernel.type, bandwidth } as FeatureKernelObject) : kernel;
-    return kernelSum(x, held, await fit(fitted.matrix, run))(round, run);
+    const criterion = kernelSum(x, held, await fit(fitted.matrix, run));
+    return criterion(round, run).finally(criterion.close);
   };
 }
