@@ -3,7 +3,7 @@
 import type { Pooled } from "../data/groups.js";
 import { isConstant } from "../data/variable.js";
 import { type CentredKernel, centreKernel, type GroupSums, groupSums } from "../engine/group-sums.js";
-import type { Orders } from "../engine/orders.js";
+import { type Orders, unpermuted } from "../engine/orders.js";
 import { pairUp } from "../engine/pair-sums.js";
 import { needsDoubles } from "../engine/precision.js";
 import type { Run } from "../engine/run.js";
@@ -11,9 +11,9 @@ import { type Estimator, normaliser } from "../engine/sums.js";
 import { CovaryError } from "../errors.js";
 import { deltaKernel } from "../kernels/formulas.js";
 import type { PairMatrix } from "../kernels/pair-matrix.js";
-import { range, scaled } from "../math/vector.js";
+import { scaled } from "../math/vector.js";
 import { FEWEST_ASYMPTOTIC_ROWS, gammaPValue } from "../resampling/asymptotic.js";
-import { permutationOf, resample } from "../resampling/resample.js";
+import { permutationsOf, resample } from "../resampling/resample.js";
 import { type TestPlan, type Verdict, withoutDraws } from "../resampling/test.js";
 
 export interface Discrepancy {
@@ -63,8 +63,12 @@ interface Observed {
 
 async function observe(method: Discrepancy, run: Run): Promise<Observed> {
   const kernel = await centreKernel(method.matrix, run.part(0, 0.5));
-  const unpermuted = { count: 1, at: () => range(method.matrix.rows) };
-  const { values, single } = await statistics(method, kernel, unpermuted, run.part(0.5, 1));
+  const { values, single } = await statistics(
+    method,
+    kernel,
+    unpermuted(method.matrix.rows),
+    run.part(0.5, 1),
+  );
   const { sizes } = method.groups;
   const size = kernel.magnitude * overPairs(method, (g, h) => 1 / sizes[g] + 1 / sizes[h]);
   if (single && needsDoubles(values[0], 2 ** -24 * size, run)) return observe(method, run.aside());
@@ -84,10 +88,7 @@ async function permuteGroups(method: Discrepancy, plan: TestPlan, run: Run): Pro
   const { matrix } = method;
   const share = Math.min(0.5, 20 / plan.resamples);
   const { kernel, observed, single, size } = await observe(method, run.part(0, share));
-  const ordersOf = (indices: number[]) => ({
-    count: indices.length,
-    at: (k: number) => permutationOf(plan.seed, indices[k], matrix.rows),
-  });
+  const ordersOf = (indices: number[]) => permutationsOf(plan.seed, indices, matrix.rows);
   let precise: Promise<Observed> | undefined;
   const { pValue, draws } = await resample(
     {

@@ -13,7 +13,7 @@ import { onCpu } from "../engine/ridge.js";
 import { rowProducts } from "../engine/row-products.js";
 import { Run } from "../engine/run.js";
 import { association } from "../engine/sums.js";
-import { type Kernel, type KernelReport, kernelRule } from "../kernels/kernel.js";
+import { type KernelChoices, type KernelReport, kernelRules } from "../kernels/kernel.js";
 import type { PairMatrix } from "../kernels/pair-matrix.js";
 import { crossProduct, multiply } from "../math/algebra.js";
 import { centreColumns, type Dense, rowOf } from "../math/dense.js";
@@ -21,11 +21,7 @@ import { normalQuantile } from "../math/normal-quantile.js";
 import { dot, mean, range, scaled, sum } from "../math/vector.js";
 import { constantWarnings } from "./constant-warnings.js";
 
-export interface HsicIntervalOptions extends CommonOptions {
-  /** As for `hsic`. */
-  kernel?: Kernel;
-  kernelX?: Kernel;
-  kernelY?: Kernel;
+export interface HsicIntervalOptions extends KernelChoices, CommonOptions {
   /** The confidence of the interval and of the bound. Default 0.95. */
   confidence?: number;
   /** Takes time linear in the rows. Its tolerance is 1e-6 by default. */
@@ -110,9 +106,7 @@ export async function hsicInterval(
 ): Promise<HsicInterval> {
   const rules: Rules<HsicIntervalOptions> = {
     ...commonRules,
-    kernel: kernelRule,
-    kernelX: kernelRule,
-    kernelY: kernelRule,
+    ...kernelRules,
     confidence: fraction,
     approximation: lowRankRule,
   };

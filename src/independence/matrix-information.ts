@@ -7,24 +7,19 @@ import { isConstant, withoutConstantColumns } from "../data/variable.js";
 import { fitKernel } from "../engine/fit.js";
 import { materialise } from "../engine/matrix.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
+import { type Orders, unpermuted } from "../engine/orders.js";
 import { Run } from "../engine/run.js";
 import { shortcutWanted } from "../engine/shortcuts/choice.js";
 import { summariseSpectra } from "../engine/spectra.js";
 import { CovaryError } from "../errors.js";
-import { type Kernel, type KernelReport, kernelRule } from "../kernels/kernel.js";
-import type { Dense } from "../math/dense.js";
+import { type Kernel, type KernelChoices, type KernelReport, kernelRules } from "../kernels/kernel.js";
 import { renyiEntropy } from "../math/renyi.js";
 import { range, scaled } from "../math/vector.js";
-import { permutationOf, resample } from "../resampling/resample.js";
+import { permutationsOf, resample } from "../resampling/resample.js";
 import { planTest, type TestOptions, type TestResult, testResult, testRules } from "../resampling/test.js";
-import { ordersFor } from "../resampling/variants.js";
 import { constantWarnings } from "./constant-warnings.js";
 
-interface InformationChoices {
-  /** The kernel of both samples. Default: Gaussian, with each sample's median pairwise distance as bandwidth. */
-  kernel?: Kernel;
-  kernelX?: Kernel;
-  kernelY?: Kernel;
+interface InformationChoices extends KernelChoices {
   /** The order of Rényi's entropy. Default 1.01; 1 gives Shannon's. */
   order?: number;
 }
@@ -39,9 +34,7 @@ export interface MatrixMutualInformationParameters {
 }
 
 const rules: Rules<InformationChoices> = {
-  kernel: kernelRule,
-  kernelX: kernelRule,
-  kernelY: kernelRule,
+  ...kernelRules,
   order: positive,
 };
 
@@ -52,8 +45,6 @@ const SLACK = 1e-6;
 
 /** The eigenvalues' rounding, in bits. Low orders magnify it, since they weigh the smallest eigenvalues up. */
 const roundingAt = (order: number) => Math.max(1e-10, 1e-13 ** Math.max(order, 0.5));
-
-const unpermuted = ({ rows }: Dense) => ordersFor([0], () => range(rows));
 
 /** A sample's kernel matrix, with ones on the diagonal, and its entropy. */
 async function marginOf(sample: Variable, choice: Kernel | undefined, order: number, run: Run) {
@@ -68,7 +59,7 @@ async function marginOf(sample: Variable, choice: Kernel | undefined, order: num
     if (eigenvalues.some((value) => value < -SLACK)) throw refusal("is not positive semidefinite");
     return renyiEntropy(eigenvalues, order);
   }
-  const [entropy] = await summariseSpectra([held], unpermuted(held), entropyOf, run);
+  const [entropy] = await summariseSpectra([held], unpermuted(n), entropyOf, run);
   return { held, kernel, entropy };
 }
 
@@ -80,11 +71,11 @@ async function estimate(samples: Variable[], choices: InformationChoices, run: R
   const a = await marginOf(samples[0], kernelX, order, run.part(0, 1 / 3));
   const b = await marginOf(samples[1], kernelY, order, run.part(1 / 3, 2 / 3));
   const information = (joint: Float64Array) => a.entropy + b.entropy - renyiEntropy(joint, order);
-  const under = async (orders: ReturnType<typeof ordersFor>, part: Run) =>
+  const under = async (orders: Orders, part: Run) =>
     samples.some(isConstant)
       ? new Float64Array(orders.count)
       : summariseSpectra([a.held, b.held], orders, information, part);
-  const [value] = await under(unpermuted(a.held), run.part(2 / 3, 1));
+  const [value] = await under(unpermuted(n), run.part(2 / 3, 1));
   return { value, under, parameters: { kernelX: a.kernel, kernelY: b.kernel, order } };
 }
 
@@ -117,10 +108,10 @@ export async function matrixMutualInformationTest(
   const run = new Run(checked);
   const share = 3 / (3 + plan.resamples);
   const { value, under, parameters } = await estimate(samples, checked, run.part(0, share));
-  async function draw(indices: number[], part: Run) {
-    const orders = ordersFor(indices, (b) => permutationOf(plan.seed, b, n));
-    return { values: await under(orders, part), error: 0 };
-  }
+  const draw = async (indices: number[], part: Run) => ({
+    values: await under(permutationsOf(plan.seed, indices, n), part),
+    error: 0,
+  });
   const tie = roundingAt(parameters.order);
   const verdict = await resample({ observed: value, tie, draw }, plan, run.part(share, 1));
   const findings = { method: "matrix-mutual-information", statistic: value, n, parameters, warnings };

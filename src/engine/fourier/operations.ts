@@ -2,7 +2,7 @@
 import { fromRows } from "../../math/algebra.js";
 import type { Dense } from "../../math/dense.js";
 import { clamp, range } from "../../math/vector.js";
-import { type Orders, packOrders } from "../orders.js";
+import { type Orders, packOrders, unpermuted } from "../orders.js";
 import { allOf, lengthOf, spans } from "../plan.js";
 import { Run } from "../run.js";
 import { schedule } from "../schedule.js";
@@ -76,8 +76,7 @@ export async function searchFrequencies(
 export async function searchOnce(search: Search, run: Run): Promise<Summit> {
   const cpu = async () => {
     const inDoubles = new Run({ ...run.aside().settings, onProgress: (done) => run.progress(done) });
-    return (await searchFrequencies(search, { count: 1, at: () => range(search.x.rows) }, inDoubles))
-      .summits[0];
+    return (await searchFrequencies(search, unpermuted(search.x.rows), inDoubles)).summits[0];
   };
   return schedule({ work: 0, algorithm: "single ascent", cpu }, run);
 }

@@ -1,15 +1,15 @@
 // The steps of aLDG (Tian, Lei and Roeder 2022), for any number of pairs on the same rows.
 // Gaps and limits are the engine's, which have no units; dividing by `gapUnit` gives the paper's T and t.
 import { finite, nonNegative, oneOf, positive, type Rules } from "../../data/options.js";
+import { unpermuted } from "../../engine/orders.js";
 import type { Run } from "../../engine/run.js";
 import { type Sweep, sweepWindows, type WindowPair, type Windows, windowsOf } from "../../engine/windows.js";
 import { median } from "../../math/median.js";
 import { normalQuantile } from "../../math/normal-quantile.js";
 import { Random } from "../../math/random.js";
 import { dot, largestMagnitude, mean, range, scaled, unitNear } from "../../math/vector.js";
-import { permutationOf, resample } from "../../resampling/resample.js";
+import { permutationsOf, resample } from "../../resampling/resample.js";
 import type { TestPlan, Verdict } from "../../resampling/test.js";
-import { ordersFor } from "../../resampling/variants.js";
 
 export type ThresholdRule = "uniform" | "asymptotic" | "inflection" | "paper";
 
@@ -133,7 +133,7 @@ export async function observe(pairs: readonly WindowPair[], detailed: boolean, r
   const sweeps: Sweep[] = [];
   await sweepWindows(
     pairs,
-    { count: 1, at: () => range(pairs[0].x.order.length) },
+    unpermuted(pairs[0].x.order.length),
     detailed,
     (sweep) => sweeps.push(sweep),
     run,
@@ -145,7 +145,7 @@ export async function observe(pairs: readonly WindowPair[], detailed: boolean, r
 export function permuteCount(pair: WindowPair, observed: number, plan: TestPlan, run: Run): Promise<Verdict> {
   async function draw(indices: number[], part: Run) {
     const values = new Float64Array(indices.length);
-    const orders = ordersFor(indices, (b) => permutationOf(plan.seed, b, pair.x.order.length));
+    const orders = permutationsOf(plan.seed, indices, pair.x.order.length);
     await sweepWindows([pair], orders, false, ({ above }, _, k) => values.fill(above, k, k + 1), part);
     return { values, error: 0 };
   }

@@ -4,15 +4,16 @@ import type { Points } from "../../data/sample.js";
 import { type Column, prepareColumn, spreadOf } from "../../engine/columns/column.js";
 import { type ColumnPair, type Correlations, columnCorrelations } from "../../engine/columns/correlations.js";
 import { fitDistance, fitKernel } from "../../engine/fit.js";
+import { unpermuted } from "../../engine/orders.js";
 import type { Run } from "../../engine/run.js";
 import type { Estimator } from "../../engine/sums.js";
 import { exponentRule } from "../../kernels/kernel.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import { type RadialChoice, radialRule } from "../../kernels/radial.js";
-import { clamp, range } from "../../math/vector.js";
+import { clamp } from "../../math/vector.js";
 import { chiSquareTail, gammaTail, type ThirdMoments, thirdMoments } from "../../resampling/asymptotic.js";
 import { resampleMany } from "../../resampling/many.js";
-import { permutationOf } from "../../resampling/resample.js";
+import { permutationsOf } from "../../resampling/resample.js";
 import type { TestPlan } from "../../resampling/test.js";
 import { estimatorRule } from "../covariance.js";
 import type { PairBatch, PairMeasure, PairScore } from "./measure.js";
@@ -26,7 +27,6 @@ interface Covariance {
 }
 
 const rowsIn = ([x]: ColumnPair) => x.matrix.rows;
-const unpermuted = (n: number) => ({ count: 1, at: () => range(n) });
 
 function permutationPValues(
   pairs: ColumnPair[],
@@ -38,11 +38,7 @@ function permutationPValues(
   const n = rowsIn(pairs[0]);
   const observed = found.map((correlations) => correlations(estimator));
   const permuted = (some: ColumnPair[], indices: number[], part: Run) =>
-    columnCorrelations(
-      some,
-      { count: indices.length, at: (k) => permutationOf(plan.seed, indices[k], n) },
-      part,
-    );
+    columnCorrelations(some, permutationsOf(plan.seed, indices, n), part);
   return resampleMany(
     {
       observed: observed.map(({ values }) => values[0]),

@@ -8,9 +8,8 @@ import { centreColumns, columnMeans, columnRanges, type Dense, zeros } from "../
 import { standardisedColumns } from "../../math/matrices.js";
 import { Random } from "../../math/random.js";
 import { largestMagnitude, range, scaled, unitNear } from "../../math/vector.js";
-import { permutationOf, resample } from "../../resampling/resample.js";
+import { permutationsOf, resample } from "../../resampling/resample.js";
 import type { TestPlan, Verdict } from "../../resampling/test.js";
-import { ordersFor } from "../../resampling/variants.js";
 
 export interface StepChoices {
   /** The number of AdamW steps. Default 100. */
@@ -136,7 +135,7 @@ const SINGLE_MARGIN = 0.05;
 /** Every permutation gets its own warm-up and its own climb. */
 export function permuteSearch(search: Search, observed: number, plan: TestPlan, run: Run): Promise<Verdict> {
   async function draw(indices: number[], part: Run) {
-    const orders = ordersFor(indices, (b) => permutationOf(plan.seed, b, search.x.rows));
+    const orders = permutationsOf(plan.seed, indices, search.x.rows);
     const { summits, single } = await searchFrequencies(search, orders, part);
     return {
       values: Float64Array.from(summits, ({ value }) => value),
