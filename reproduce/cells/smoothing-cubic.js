@@ -1,4 +1,7 @@
+import { Run } from "../../dist/engine/run.js";
 import { ciseCk, ckf, ckm, ckq, mdaCk, mdaCkTest, subspaceDistance } from "../../dist/index.js";
+import { fromRows } from "../../dist/math/algebra.js";
+import { momentColumns } from "../../dist/reduction/cubic/alternating.js";
 import { rejects, rowsOf } from "../draw.js";
 import { along, padded, regression } from "../reduction-designs.js";
 import { single, standardised, withData } from "../smoothing-designs.js";
@@ -140,7 +143,30 @@ const carCell = (title, options, more) =>
     ...more,
   }));
 
+const stein = {
+  paper,
+  title: "The moments of y = x₁ + x₂³ + x₃⁵ + ε, n = 20,000",
+  figures: { b1: 1, b2: 3, b3: 15, T222: 6, T333: 60, T233: 0 },
+  source: "theory",
+  note: "By Stein's identity. The matrix printed in section 2.2 does not follow from its own definition.",
+  replications: 40,
+  async replicate(random) {
+    const [x, y] = regression(random, 20_000, 3, ([a, b, c], e) => a + b ** 3 + c ** 5 + e);
+    const { data } = await momentColumns(fromRows(x), fromRows(y.map((value) => [value])), new Run(single));
+    const third = (j, k, l) => data[12 + 9 * j + 3 * k + l];
+    return {
+      b1: data[0],
+      b2: data[1],
+      b3: data[2],
+      T222: third(1, 1, 1),
+      T333: third(2, 2, 2),
+      T233: third(1, 2, 2),
+    };
+  },
+};
+
 export default [
+  stein,
   distance("2.1", ckm, "A", 200, [0.448, 0.096]),
   distance("2.1", ckm, "A", 400, [0.312, 0.066]),
   distance("2.2", ckm, "B", 400, [0.501, 0.12]),

@@ -24,7 +24,11 @@ test.each([
   ["cke --expectile 0.8 --ridge cross-validation", cke, { expectile: 0.8, ridge: "cross-validation" }],
   ["ckt --working-dimension 2", ckt, { workingDimension: 2, fitter: (_, values) => values }],
   ["cise-ck --base ckf --screening ms --count 2", ciseCk, { base: "ckf", screening: "ms", count: 2 }],
-  ["mda-ck --weight block", mdaCk, { weight: "block" }],
+  [
+    "mda-ck --weight block --base cke --expectile 0.7",
+    mdaCk,
+    { weight: "block", base: "cke", expectile: 0.7 },
+  ],
 ])("--method %s gives the library's directions", async (flags, method, options) => {
   const { stdout, stderr } = reduce(`${flags} --json`);
   expect(stderr).toBe("");

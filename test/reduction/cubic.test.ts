@@ -278,6 +278,9 @@ describe("CKT, CKQ and CKE", () => {
 });
 
 describe("CISE-CK and screening", () => {
+  test("too few rows for a base reduction point to screening", () =>
+    expectRefusal(ckm(x.slice(0, 8), y.slice(0, 8)), "too-few-rows", /at least 9 rows\. Use ciseCk/));
+
   test("no penalty gives the base reduction", async () => {
     for (const [base, method] of Object.entries({ ckm, ckf, cke })) {
       const options = { dimension: 2, seed: 1 };
@@ -465,6 +468,25 @@ describe("MDA-CK", () => {
       expect((await mdaCk(x, y, { weight, dimension: 2 })).details.discrepancy).toBeCloseTo(values[4], 6);
     },
   );
+
+  test("a fitted functional takes the place of y, inside the working subspace", async () => {
+    const workingBasis = normalRows(7, 3, 4);
+    const fitted = y.map(Math.tanh);
+    const result = await mdaCk(x, y, { base: "ckt", workingBasis, fitter: () => fitted, dimension: 1 });
+    const inside = await mdaCk(times(x, flip(workingBasis)), fitted, { dimension: 1 });
+    expect(spanGap(result.directions, times(inside.directions, workingBasis))).toBeLessThan(1e-6);
+    expectClose(result.details.discrepancy, inside.details.discrepancy, 1e-8);
+  });
+
+  test("a quantile's direction is found where the mean has none", async () => {
+    const wide = normalRows(8, 400, 3);
+    const spread = normals(9, 400).map((e, i) => Math.exp(wide[i][1]) * e);
+    const result = await mdaCk(wide, spread, { base: "ckq", quantile: 0.9, dimension: 1 });
+    expect(Math.abs(result.directions[0][1])).toBeGreaterThan(0.95);
+    expect(result.parameters).toMatchObject({ base: "ckq", quantiles: [0.9] });
+    await expectRefusal(mdaCk(x, y, { base: "ckq", order: "asymptotic" }), "invalid-option", /no valid test/);
+    await expectRefusal(mdaCk(x, y, { base: "ckq", quantile: "deciles" }), "invalid-option", /quantile/);
+  });
 
   test("it refuses what it cannot weigh or test", async () => {
     await expectRefusal(

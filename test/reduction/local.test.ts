@@ -187,6 +187,12 @@ describe("the modal estimators", () => {
     );
   });
 
+  test("a new point far from every row is warned of, and still fitted", async () => {
+    const { modes, warnings } = await localModalRegression(x, y, { at: [x[0], x[1], [900, 0, 0, 0]] });
+    expect(warnings.join()).toMatch(/neighbourhood is empty at 1 of the 3/);
+    expect(modes.every(Number.isFinite)).toBe(true);
+  });
+
   test("few neighbours and few values are warned of", async () => {
     const { warnings } = await lmopg(x, y.map(Math.sign), { dimension: 1, bandwidthX: 0.5 });
     expect(warnings.join()).toMatch(/typical local fit rests on .* Raise bandwidthX.*only 2 distinct values/);

@@ -68,7 +68,6 @@ const levelFlags = (kind: string): Flags => ({
   [kind]: { value: "P", parse: asNumbersOrWord, help: `the ${kind}: one, a list, or deciles (default 0.5)` },
   ridge: { value: "R", parse: asNumberOrWord, help: "the kernel regression's penalty, or cross-validation" },
   ...workingFlags,
-  ...cubicFlags,
 });
 
 const method = (title: string, flags: Flags, fit: ReduceMethod["fit"]): ReduceMethod => ({
@@ -120,8 +119,8 @@ export const smoothingReductions: Record<string, ReduceMethod> = {
   ),
   ckm: method("Cubic moments of the mean", cubicFlags, ckm),
   ckf: method("Cubic moments of the distribution", fourierFlags, ckf),
-  ckq: method("Cubic moments of a quantile", levelFlags("quantile"), ckq),
-  cke: method("Cubic moments of an expectile", levelFlags("expectile"), cke),
+  ckq: method("Cubic moments of a quantile", { ...levelFlags("quantile"), ...cubicFlags }, ckq),
+  cke: method("Cubic moments of an expectile", { ...levelFlags("expectile"), ...cubicFlags }, cke),
   ckt: {
     title: "Cubic moments of a fitted functional",
     flags: { ...workingFlags, ...cubicFlags },
@@ -148,7 +147,12 @@ export const smoothingReductions: Record<string, ReduceMethod> = {
   ),
   "mda-ck": method(
     "Minimum discrepancy on cubic moments",
-    { weight: { value: "NAME", help: "hermite (default), identity, block or pinv" } },
+    {
+      weight: { value: "NAME", help: "hermite (default), identity, block or pinv" },
+      base: { value: "NAME", help: "the reduction whose response is used: ckm (default), ckq or cke" },
+      ...levelFlags("quantile"),
+      ...levelFlags("expectile"),
+    },
     mdaCk,
   ),
 };

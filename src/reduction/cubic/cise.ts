@@ -16,10 +16,11 @@ import {
   reductionRules,
 } from "../problem.js";
 import { finishReduction, type Reduction } from "../result.js";
-import { type CkfOptions, type CkmOptions, fourierSource, meanSource } from "./ckm.js";
-import { type CkeOptions, type CkqOptions, type CktOptions, fitterSource, levelSource } from "./ckt.js";
+import { sourceOf } from "./bases.js";
+import type { CkfOptions, CkmOptions } from "./ckm.js";
+import type { CkeOptions, CkqOptions, CktOptions } from "./ckt.js";
 import { type Screening, screenColumns, screeningRule, usualCount } from "./screen.js";
-import { type CubicFit, cubicRules, fitCubic, type Source } from "./source.js";
+import { type CubicFit, cubicRules, fitCubic } from "./source.js";
 import { fitSparse, type SparseFit, type SparseProblem, sparsePath, widened } from "./sparse.js";
 
 interface SparseChoices {
@@ -61,12 +62,6 @@ export interface CiseDetails {
   screened?: number[];
   /** Every penalty that was tried. */
   path: { penalty: number; criterion: number; selected: number[] }[];
-}
-
-function sourceOf(base: Base, options: unknown): Source<object, object> {
-  if (base === "ckm") return meanSource;
-  if (base === "ckf") return fourierSource;
-  return base === "ckt" ? fitterSource(options) : levelSource(base === "ckq" ? "quantile" : "expectile");
 }
 
 /** The columns to go on with, in rising order, if screening is asked for or needed. */

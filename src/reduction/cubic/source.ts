@@ -1,7 +1,9 @@
 // What the cubic-moment methods share: each only chooses the responses, and the space that they are fitted in.
 import { flag, type Rules, readOptions } from "../../data/options.js";
 import type { Points } from "../../data/sample.js";
+import { plural } from "../../data/wording.js";
 import type { Run } from "../../engine/run.js";
+import { CovaryError } from "../../errors.js";
 import { identity, multiply } from "../../math/algebra.js";
 import type { Dense } from "../../math/dense.js";
 import { congruent, rowSpan } from "../../math/matrices.js";
@@ -72,7 +74,12 @@ export const LADLE = { type: "ladle", variant: "2016" } as const;
 const OUTLYING = 8;
 
 export function whitenForCubics(problem: Problem): Whitened {
-  const sample = whiten(problem, 5);
+  const { rows: n, columns: p } = problem.x;
+  if (n < p + 5) {
+    const found = `x has ${plural(n, "row")} of ${plural(p, "column")}, and ${problem.method} needs at least ${p + 5} rows.`;
+    throw new CovaryError("too-few-rows", `${found} Use ciseCk, which screens the columns first.`);
+  }
+  const sample = whiten(problem);
   if (largestMagnitude(sample.z.data) > OUTLYING)
     problem.warnings.push(
       `x has a row over ${OUTLYING} standard deviations out, and third moments are sensitive to outliers.`,
