@@ -1,4 +1,4 @@
-// The module of eigenvalues: those of a positive semidefinite matrix, or of the entrywise product of two.
+// The module of eigenvalues: those of a kernel matrix or of the entrywise product of two, or a whole decomposition.
 import { at, clear, doubles, get, getInt, roundUp, set } from "./lib/arrays";
 import { reply } from "./lib/memory";
 import { diagonalise, tridiagonalise } from "./spectra/eigenvalues";
@@ -38,8 +38,22 @@ export function spectraTile(orders: usize, count: i32): void {
       set(row, i, 0);
     }
     clear(beside, n);
-    const start = tridiagonalise(lower, diagonal, beside, room, n);
-    diagonalise(diagonal, beside, start, n - 1);
+    const start = tridiagonalise(lower, diagonal, beside, room, n, 0);
+    diagonalise(diagonal, beside, start, n, 0);
     memory.copy(at(out, k * n + start), at(diagonal, start), usize(n - start) << 3);
   }
+}
+
+/** Replies the eigenvalues of A/unit and then its eigenvectors, all in rows of even length. */
+export function decompositionTile(unit: f64): void {
+  const stride = roundUp(size, 2);
+  const values = reply((size + 1) * stride);
+  const vectors = at(values, stride);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < i; j++) set(lower, i * stride + j, get(first, i * size + j) / unit);
+    set(values, i, get(first, i * size + i) / unit);
+    set(vectors, i * stride + i, 1);
+  }
+  tridiagonalise(lower, values, beside, room, size, vectors);
+  diagonalise(values, beside, 0, size, vectors);
 }

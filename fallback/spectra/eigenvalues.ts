@@ -1,4 +1,5 @@
-// Eigenvalues without eigenvectors, for a positive semidefinite matrix of trace 1.
+// The eigenvalues of a symmetric matrix whose largest entries are near 1, and on request its eigenvectors.
+// `basis` is 0, or n rows that undergo every reflection and rotation: from the identity, they end as the eigenvectors.
 import { add, at, clear, dot, get, roundUp, set } from "../lib/arrays";
 
 /** An entry this small is rounding. */
@@ -35,17 +36,45 @@ function reflect(lower: usize, stride: i32, diagonal: usize, v: usize, w: usize,
   }
 }
 
+/** B ← (I − vvᵀ)·B on the first m rows. */
+function reflectRows(basis: usize, stride: i32, v: usize, w: usize, m: i32): void {
+  clear(w, stride);
+  for (let i = 0; i < m; i += 2)
+    addBoth(w, get(v, i), at(basis, i * stride), get(v, i + 1), at(basis, (i + 1) * stride), stride);
+  for (let i = 0; i < m; i++) addBoth(at(basis, i * stride), -get(v, i), w, 0, w, stride);
+}
+
+/** Turns a row of the basis and the next one. */
+function rotateRows(row: usize, stride: i32, c: f64, s: f64): void {
+  const cosine = f64x2.splat(c);
+  const sine = f64x2.splat(s);
+  const bytes = usize(stride) << 3;
+  for (let upper = row; upper < row + bytes; upper += 16) {
+    const a = v128.load(upper);
+    const b = v128.load(upper + bytes);
+    v128.store(upper, f64x2.add(f64x2.mul(cosine, a), f64x2.mul(sine, b)));
+    v128.store(upper + bytes, f64x2.sub(f64x2.mul(cosine, b), f64x2.mul(sine, a)));
+  }
+}
+
 /**
  * Householder's reduction, from the last row up. `lower` holds the entries below the diagonal and zeros on it, in rows
- * of even length. `beside[i]` comes to join rows i − 1 and i. Returns the first row of the result: a matrix of low
- * rank is spent early, and so takes O(n²·rank) time.
+ * of even length. `beside[i]` comes to join rows i − 1 and i. Returns the first row of the result: with no basis, the
+ * matrix must be positive semidefinite with trace 1, and one of low rank is spent early, in O(n²·rank) time.
  */
-export function tridiagonalise(lower: usize, diagonal: usize, beside: usize, room: usize, n: i32): i32 {
+export function tridiagonalise(
+  lower: usize,
+  diagonal: usize,
+  beside: usize,
+  room: usize,
+  n: i32,
+  basis: usize,
+): i32 {
   const stride = roundUp(n, 2);
   for (let m = n - 1; m > 0; m--) {
     let left: f64 = 0;
     for (let i = 0; i < m; i++) left += abs(get(diagonal, i));
-    if (left <= SPENT) return m;
+    if (!basis && left <= SPENT) return m;
     const row = at(lower, m * stride);
     const even = roundUp(m, 2);
     const last = get(row, m - 1);
@@ -56,12 +85,13 @@ export function tridiagonalise(lower: usize, diagonal: usize, beside: usize, roo
     const scale = 1 / sqrt(length * (last + length));
     for (let i = 0; i < even; i++) set(room, i, scale * get(row, i));
     reflect(lower, stride, diagonal, room, at(room, stride), m);
+    if (basis) reflectRows(basis, stride, room, at(room, stride), m);
   }
   return 0;
 }
 
 /** One implicit QR step with Wilkinson's shift on rows first…last (Golub and Van Loan, section 8.3). */
-function chase(diagonal: usize, beside: usize, first: i32, last: i32): void {
+function chase(diagonal: usize, beside: usize, first: i32, last: i32, basis: usize, stride: i32): void {
   const half = (get(diagonal, last - 1) - get(diagonal, last)) / 2;
   const corner = get(beside, last) * get(beside, last);
   const shift = get(diagonal, last) - corner / (half + copysign(sqrt(half * half + corner), half));
@@ -71,6 +101,7 @@ function chase(diagonal: usize, beside: usize, first: i32, last: i32): void {
     const radius = Math.hypot(x, bulge);
     const c = radius > 0 ? x / radius : 1.0;
     const s = radius > 0 ? bulge / radius : 0.0;
+    if (basis) rotateRows(at(basis, i * stride), stride, c, s);
     if (i > first) set(beside, i, radius);
     const turn = s * (get(diagonal, i + 1) - get(diagonal, i)) + 2 * c * get(beside, i + 1);
     add(diagonal, i, s * turn);
@@ -87,14 +118,14 @@ function joined(diagonal: usize, beside: usize, i: i32): bool {
   return abs(get(beside, i)) > TINY + f64.EPSILON * (abs(get(diagonal, i - 1)) + abs(get(diagonal, i)));
 }
 
-/** Turns rows start…end of a tridiagonal matrix into its eigenvalues. Each takes about two steps. */
-export function diagonalise(diagonal: usize, beside: usize, start: i32, end: i32): void {
-  let steps = 30 * (end - start);
-  for (let last = end; last > start; ) {
+/** Turns the rows from `start` on of a tridiagonal matrix into its eigenvalues. Each takes about two steps. */
+export function diagonalise(diagonal: usize, beside: usize, start: i32, n: i32, basis: usize): void {
+  let steps = 30 * (n - start);
+  for (let last = n - 1; last > start; ) {
     let first = last;
     while (first > start && joined(diagonal, beside, first)) first--;
     if (first === last) last--;
-    else if (steps-- > 0) chase(diagonal, beside, first, last);
+    else if (steps-- > 0) chase(diagonal, beside, first, last, basis, roundUp(n, 2));
     else unreachable();
   }
 }

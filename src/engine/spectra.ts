@@ -1,6 +1,8 @@
-// The eigenvalues of held kernel matrices and of their entrywise products. It runs in doubles on the CPU.
+// Eigenvalues of matrices too large for src/math/algebra.ts. They need doubles, so they run on the CPU.
 import base64 from "../generated/wasm/spectra.js";
-import { type Dense, rowOf } from "../math/dense.js";
+import { type Dense, rowOf, takeColumns, takeRows } from "../math/dense.js";
+import { argsort } from "../math/sort.js";
+import { largestMagnitude, range, roundUp, scaled, unitNear } from "../math/vector.js";
 import { type Program, runKernel } from "./cpu/jobs.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "./plan.js";
 import type { Run } from "./run.js";
@@ -41,4 +43,33 @@ export async function summariseSpectra(
   const job = { title: "The spectrum", work: orders.count * orderWork, scratch: 8 * n * n };
   await runKernel({ ...kernel, ...job, serial: orders.count === 1, steps: steps() }, run);
   return summaries;
+}
+
+/** A symmetric matrix's eigenvalues, falling, and its unit eigenvectors, one a row. */
+export async function eigenDecomposition(
+  matrix: Dense,
+  run: Run,
+): Promise<{ values: Float64Array; vectors: Dense }> {
+  const n = matrix.rows;
+  const [unit, work] = [unitNear(largestMagnitude(matrix.data)), 2 * n ** 3];
+  let table = matrix;
+  const collect = (data: Float64Array) => {
+    table = takeColumns({ data, rows: n + 1, columns: roundUp(n, 2) }, range(n));
+  };
+  const kernel = {
+    program,
+    prepare: "prepareSpectra",
+    tile: "decompositionTile",
+    input: [matrix.data, 0, n],
+  };
+  const job = { title: `Decomposing a ${n}×${n} matrix`, work, scratch: 40 * n * n, serial: true };
+  await runKernel({ ...kernel, ...job, steps: [{ tile: [unit], work, collect }] }, run);
+  const order = argsort(scaled(rowOf(table, 0), -1));
+  return {
+    values: Float64Array.from(order, (k) => unit * table.data[k]),
+    vectors: takeRows(
+      table,
+      order.map((k) => k + 1),
+    ),
+  };
 }

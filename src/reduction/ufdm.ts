@@ -1,4 +1,5 @@
 // Supervised linear features by UFDM or another measure (Daniušis, Juneja, Kuzma and Marcinkevičius 2025, equation 13).
+import { asColumns } from "../conditional/columns.js";
 import {
   fraction,
   integer,
@@ -13,18 +14,14 @@ import type { Classes, Sample } from "../data/sample.js";
 import { isConstant } from "../data/variable.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
 import { CovaryError } from "../errors.js";
-import {
-  asNumbers,
-  type StepChoices,
-  settleSteps,
-  standardise,
-  stepRules,
-} from "../independence/ufdm/search.js";
+import { type StepChoices, settleSteps, stepRules } from "../independence/ufdm/search.js";
 import { multiply, toRows } from "../math/algebra.js";
-import { centreColumns, type Dense, takeRows, transpose } from "../math/dense.js";
+import { type Dense, takeRows, transpose } from "../math/dense.js";
 import { classify, fitLogistic } from "../math/logistic.js";
+import { columnMoments, standardisedColumns } from "../math/matrices.js";
 import { Random } from "../math/random.js";
 import { largestMagnitude, range } from "../math/vector.js";
+import { scaleColumns } from "../math/weighting.js";
 import { extractByGap, extractByPairs } from "./features/extract.js";
 import { pairObjective } from "./features/objectives.js";
 import { readProblem, reductionRules } from "./problem.js";
@@ -135,12 +132,11 @@ export async function ufdmFeatures(
   const { training, held } = labels
     ? split(labels, holdout, seed)
     : { training: range(all.rows), held: range(0) };
-  const [z, targets] = [all, asNumbers(response)].map((sample) => standardise(takeRows(sample, training)));
-  const inUnits = (matrix: Dense) => ({
-    ...matrix,
-    data: matrix.data.map((value, k) => value * z.gains[k % p]),
-  });
-  const unseen = inUnits(centreColumns(takeRows(all, held), z.means));
+  const seen = takeRows(all, training);
+  const moments = columnMoments(seen);
+  const [z, unseen] = [seen, takeRows(all, held)].map((rows) => standardisedColumns(rows, moments));
+  const targets = standardisedColumns(takeRows(asColumns(response), training));
+
   function accuracyOf({ codes, levels }: Classes, weights: Dense): number {
     const model = fitLogistic(
       multiply(z, transpose(weights)),
@@ -167,14 +163,17 @@ export async function ufdmFeatures(
   const candidates = labels
     ? fits.map(({ dimension, penalty, accuracy }) => ({ dimension, penalty, accuracy }))
     : [];
-  const directions = inUnits(weights);
+  const directions = scaleColumns(
+    weights,
+    moments.deviations.map((deviation) => deviation && 1 / deviation),
+  );
   const scales = toRows(directions).map(
     (row) => Math.hypot(...row) * (row.includes(largestMagnitude(row)) ? 1 : -1),
   );
   return finishReduction(problem, {
     directions,
     eigenvalues: [],
-    mean: z.means,
+    mean: moments.means,
     parameters: { objective, ...stepping, ...(objective === "ufdm" && { radius }), penalty },
     details: { value, weights: toRows(weights), scales, candidates },
   });

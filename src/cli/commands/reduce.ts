@@ -12,6 +12,7 @@ import {
   type Values,
 } from "../flags.js";
 import { type Input, inputFlags, readInput, toSample } from "../input.js";
+import { chosenColumns } from "../numeric-columns.js";
 import { checkOutput, writeOutput } from "../output.js";
 import { inverseRegressions } from "../reduce/inverse-regression.js";
 import { projectColumns, projectionCsv, readModel, requireNumbers } from "../reduce/projection.js";
@@ -84,20 +85,10 @@ async function fit(invocation: Invocation): Promise<Outcome> {
 
   const [response, kept] = [input.columns(responseList), keptColumns(input, values)];
   const events = values.event === undefined ? [] : input.columns(String(values.event));
-  const taken = new Set([...response, ...events, ...kept].map(({ name }) => name));
-  const others = input.table.columns.filter(
-    ({ name, values: cells, fault }) => !taken.has(name) && (fault || !Array.isArray(cells)),
-  );
+  const warnings: string[] = [];
   const predictors = requireNumbers(
-    values.x === undefined
-      ? namedColumns(
-          input,
-          others.map(({ name }) => name),
-        )
-      : input.columns(String(values.x)),
+    chosenColumns(input, values, [...response, ...events, ...kept], warnings),
   );
-  if (predictors.length === 0)
-    throw usageError("The file has no other numeric column to use as a predictor.");
   const columnNames = predictors.map(({ name }) => name);
   const twice = response.find(({ name }) => columnNames.includes(name));
   if (twice) throw usageError(`Column ${show(twice.name)} is in both --x and --y.`);
@@ -105,6 +96,7 @@ async function fit(invocation: Invocation): Promise<Outcome> {
   const result = await method
     .fit(toSample(predictors), toSample(response), { ...options, columnNames }, input)
     .catch(withMethodHint);
+  result.warnings.unshift(...warnings);
   if (values.save !== undefined) writeOutput(String(values.save), `${JSON.stringify(result)}\n`);
   if (values.out !== undefined)
     writeOutput(String(values.out), projectionCsv(result, projectColumns(result, predictors), kept));

@@ -1,10 +1,8 @@
 // From UFDM's options and samples to the engine's frequency search (Daniušis et al. 2025).
 import { integer, invalidOption, nonNegative, oneOf, positive, type Rules } from "../../data/options.js";
-import type { Points, Variable } from "../../data/sample.js";
-import { requirePoints } from "../../data/variable.js";
 import { type Search, searchFrequencies } from "../../engine/fourier/operations.js";
 import type { Run } from "../../engine/run.js";
-import { centreColumns, columnMeans, columnRanges, type Dense, zeros } from "../../math/dense.js";
+import type { Dense } from "../../math/dense.js";
 import { standardisedColumns } from "../../math/matrices.js";
 import { Random } from "../../math/random.js";
 import { largestMagnitude, range, scaled, unitNear } from "../../math/vector.js";
@@ -64,33 +62,6 @@ export function settleSearch(choices: SearchChoices, usualMode: "sup" | "paper",
   const { mode = usualMode, start = "svd", restarts = 0, batchSize = n } = choices;
   if (batchSize > n) throw invalidOption("batchSize", `at most the number of rows, ${n}`, batchSize);
   return { mode, ...settleSteps(choices, mode === "paper" ? 3 : 0), start, restarts, batchSize };
-}
-
-/** Numbers as they are, and labels as one column of zeros and ones for each. */
-export function asNumbers(variable: Variable): Points {
-  if (variable.kind !== "labels") return requirePoints(variable);
-  const { name, rows, codes, levels } = variable;
-  const indicators = zeros(rows, levels.length);
-  for (const [i, code] of codes.entries()) indicators.data[i * levels.length + code] = 1;
-  return { kind: "points", name, ...indicators };
-}
-
-export interface Standardised extends Dense {
-  means: Float64Array;
-  /** One over each column's standard deviation; 0 for a constant column. */
-  gains: Float64Array;
-}
-
-export function standardise(matrix: Dense): Standardised {
-  const { rows, columns } = matrix;
-  const { lowest, highest } = columnRanges(matrix);
-  const units = highest.map((top, c) => (top > lowest[c] ? 1 / unitNear(top / 2 - lowest[c] / 2) : 0));
-  const means = columnMeans(matrix);
-  const bounded = centreColumns(matrix, means).data.map((value, k) => value * units[k % columns]);
-  const variances = columnMeans({ rows, columns, data: bounded.map((value) => value * value) });
-  const factors = variances.map((variance) => variance && 1 / Math.sqrt(variance));
-  const data = bounded.map((value, k) => value * factors[k % columns]);
-  return { data, rows, columns, means, gains: factors.map((factor, c) => factor * units[c]) };
 }
 
 /** Neither sample may have a constant column. */

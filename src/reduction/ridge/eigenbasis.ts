@@ -1,7 +1,7 @@
 // The covariance's eigenbasis, in which ridge SIR works. Nothing here is p×p when p > n.
 import { matrixProduct, transposed } from "../../engine/matrix-product.js";
 import type { Run } from "../../engine/run.js";
-import { symmetricEigen } from "../../math/algebra.js";
+import { eigenDecomposition } from "../../engine/spectra.js";
 import type { Dense } from "../../math/dense.js";
 import { rowSpan, times } from "../../math/matrices.js";
 import { scaleRows } from "../../math/weighting.js";
@@ -17,7 +17,10 @@ export async function eigenbasis(centred: Dense, run: Run): Promise<Eigenbasis> 
   const { rows: n, columns: p } = centred;
   run.requireMemory(40 * Math.min(n, p) ** 2, "The eigenvectors of x");
   const [left, right] = p > n ? [centred, transposed(centred)] : [transposed(centred), centred];
-  const eigen = symmetricEigen(times(1 / n, await matrixProduct(left, right, run.aside())));
+  const eigen = await eigenDecomposition(
+    times(1 / n, await matrixProduct(left, right, run.aside())),
+    run.aside(),
+  );
   const values = eigen.values.filter((value) => value > 1e-13 * eigen.values[0]);
   const kept = rowSpan(eigen.vectors, 0, values.length);
   if (p <= n) return { values, vectors: kept };

@@ -15,7 +15,7 @@ import {
   readTensorSeries,
   type TensorSeries,
 } from "./cumulative.js";
-import { checkPerMode, modeSpectrum, multiplyModes } from "./modes.js";
+import { checkPerMode, modeSpectra, multiplyModes } from "./modes.js";
 import { ratioOrder } from "./order.js";
 import { finishTensorReduction, type TensorReduction } from "./result.js";
 
@@ -53,9 +53,12 @@ export async function fitFactors(
     throw new CovaryError("invalid-option", "Give dimensions or maxDimensions, not both.");
   if (dimensions) checkPerMode(dimensions, "dimensions", x, 1);
   if (maxDimensions) checkPerMode(maxDimensions, "maxDimensions", x, 1, (length) => Math.max(1, length - 1));
-  const spectra = (
-    await (method === "topup" ? autocovarianceMatrices : cumulativeMatrices)(series, options, run)
-  ).map(modeSpectrum);
+  const matrices = await (method === "topup" ? autocovarianceMatrices : cumulativeMatrices)(
+    series,
+    options,
+    run,
+  );
+  const spectra = await modeSpectra(matrices, run);
   const loadings = spectra.map(({ values, vectors }, mode) => {
     // A short series leaves the matrix short of rank, and that must not be read as a gap.
     const most = Math.min(

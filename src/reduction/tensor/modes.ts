@@ -2,8 +2,9 @@
 import { showShape, sizeOf, type Tensors } from "../../data/tensor.js";
 import { plural } from "../../data/wording.js";
 import type { Unfolding } from "../../engine/modes.js";
+import type { Run } from "../../engine/run.js";
+import { eigenDecomposition } from "../../engine/spectra.js";
 import { CovaryError } from "../../errors.js";
-import { symmetricEigen } from "../../math/algebra.js";
 import { columnMeans, type Dense, rowOf } from "../../math/dense.js";
 import { largestMagnitude } from "../../math/vector.js";
 
@@ -72,10 +73,14 @@ export function orientRows(matrix: Dense): Dense {
   return matrix;
 }
 
-/** The eigenvalues, falling and clipped at 0, and the oriented eigenvectors, one a row. */
-export function modeSpectrum(matrix: Dense): { values: Float64Array; vectors: Dense } {
-  const { values, vectors } = symmetricEigen(matrix);
-  return { values: values.map((value) => Math.max(0, value)), vectors: orientRows(vectors) };
+/** Each mode's eigenvalues, falling and clipped at 0, and its oriented eigenvectors, one a row. */
+export async function modeSpectra(matrices: readonly Dense[], run: Run) {
+  const spectra: { values: Float64Array; vectors: Dense }[] = [];
+  for (const matrix of matrices) {
+    const { values, vectors } = await eigenDecomposition(matrix, run.aside());
+    spectra.push({ values: values.map((value) => Math.max(0, value)), vectors: orientRows(vectors) });
+  }
+  return spectra;
 }
 
 /** Checks an option that has one number for each mode, each from `least` to what `most` gives for its length. */

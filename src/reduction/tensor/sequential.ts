@@ -11,7 +11,7 @@ import { largestMagnitude } from "../../math/vector.js";
 import { type Multiplier, multiplierRule } from "../../resampling/multipliers.js";
 import { planTest } from "../../resampling/test.js";
 import { FEWEST_TEST_ROWS, wildMddTest } from "./mean-test.js";
-import { centreInPlace, modeProduct, modeSpectrum } from "./modes.js";
+import { centreInPlace, modeProduct, modeSpectra } from "./modes.js";
 import {
   type Response,
   type ResponseOptions,
@@ -73,8 +73,7 @@ export async function sequentialOrder(
   const rounding = 1e-12 * largestMagnitude(testing.y.data);
 
   const pValues: number[][] = [];
-  for (const [mode, matrix] of matrices.entries()) {
-    const { vectors } = modeSpectrum(matrix);
+  for (const [mode, { vectors }] of (await modeSpectra(matrices, run)).entries()) {
     const found: number[] = [];
     while (found.length < vectors.rows && (found.at(-1) ?? 0) <= level) {
       const rest = modeProduct(testing.y, mode, rowSpan(vectors, found.length));

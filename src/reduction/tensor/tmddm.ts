@@ -5,7 +5,7 @@ import { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import type { Dense } from "../../math/dense.js";
 import { rowSpan } from "../../math/matrices.js";
-import { checkPerMode, modeSpectrum } from "./modes.js";
+import { checkPerMode, modeSpectra } from "./modes.js";
 import { ratioOrder, ridgeRatioOrder, unitsWarning } from "./order.js";
 import {
   type Response,
@@ -81,7 +81,7 @@ export async function denseLoadings(response: Response, options: TmddmOptions, r
   const tested =
     order === "sequential" ? await sequentialOrder(response, options, run.part(0, 0.7)) : undefined;
   const matrices = await responseMatrices(x, y, run.part(tested ? 0.7 : 0, 1));
-  const spectra = matrices.map(modeSpectrum);
+  const spectra = await modeSpectra(matrices, run);
   const loadings = spectra.map(({ values, vectors }, mode): Dense => {
     if (order === "ridge-ratio") warnings.push(...unitsWarning(values, y.rows, mode));
     const rank = ((y.rows - 1) * y.columns) / values.length;
