@@ -52,9 +52,10 @@ function gather(
   }
 }
 
-/** Adds Σ_i Y_i·V_iᵀ of each mode's unfoldings to `out`. */
-function contract(y: usize, v: usize, vStride: i32, rows: i32, out: usize): void {
+/** Adds Σ_i Y_i·V_iᵀ of each mode's unfoldings to `out`. If Y is V, only the lower triangle is made. */
+function contract(y: usize, yStride: i32, v: usize, vStride: i32, rows: i32, out: usize): void {
   let target = out;
+  const right = y === v ? leftFibres : rightFibres;
   for (let k = 0; k < modeCount; k++) {
     const length = getInt(modes, 2 * k);
     const stride = getInt(modes, 2 * k + 1);
@@ -62,9 +63,21 @@ function contract(y: usize, v: usize, vStride: i32, rows: i32, out: usize): void
     const total = rows * (width / length);
     for (let first = 0; first < total; first += FIBRES) {
       const count = min(FIBRES, total - first);
-      gather(y, width, length, stride, first, count, leftFibres);
-      gather(v, vStride, length, stride, first, count, rightFibres);
-      gemm(padded, padded, count, leftFibres, 1, padded, rightFibres, padded, target, padded);
+      gather(y, yStride, length, stride, first, count, leftFibres);
+      if (y !== v) gather(v, vStride, length, stride, first, count, rightFibres);
+      for (let i = 0; i < padded; i += 4)
+        gemm(
+          4,
+          y === v ? i + 4 : padded,
+          count,
+          at(leftFibres, i),
+          1,
+          padded,
+          right,
+          padded,
+          at(target, i * padded),
+          padded,
+        );
     }
     target = at(target, padded * padded);
   }
@@ -72,7 +85,7 @@ function contract(y: usize, v: usize, vStride: i32, rows: i32, out: usize): void
 
 /** Replies each mode's product, padded to a multiple of 4 each way. */
 export function modesTile(y: usize, v: usize, rows: i32): void {
-  contract(y, v, width, rows, reply(replyCount));
+  contract(y, width, v, width, rows, reply(replyCount));
 }
 
 let matrix = changetype<PairMatrix>(0);
@@ -121,21 +134,24 @@ function multiplyStrip(left: i32, count: i32): void {
   }
 }
 
-/** The same for V = T·Y on these rows, where T is the blocks of K below the diagonal and half of those on it. */
-export function kernelModesTile(top: i32, bottom: i32): void {
+/**
+ * The same for V = T·Y on these rows, where T is the blocks of K above the diagonal and half of those on it.
+ * If the matrix is an upper triangular `factor` U of K = UᵀU, it is the lower triangle of Σ_i V_i·V_iᵀ for V = U·Y.
+ */
+export function kernelModesTile(top: i32, bottom: i32, factor: bool): void {
   const out = reply(replyCount);
+  const padded = roundUp(width, 4);
   for (let i = top; i < bottom; i += SIDE) {
-    clear(product, SIDE * roundUp(width, 4));
-    for (let left = 0; left <= i; left += BLOCKS * SIDE) {
-      const count = min(BLOCKS, (i - left) / SIDE + 1);
-      for (let b = 0; b < count; b++) {
-        const block = at(strip, b * AREA);
-        matrix.fill(i, left + b * SIDE, block);
-        if (left + b * SIDE === i) for (let k = 0; k < AREA; k++) set(block, k, get(block, k) / 2);
-      }
+    clear(product, SIDE * padded);
+    for (let left = i; left < matrix.rows; left += BLOCKS * SIDE) {
+      const count = min(BLOCKS, roundUp(matrix.rows - left, SIDE) / SIDE);
+      for (let b = 0; b < count; b++) matrix.fill(i, left + b * SIDE, at(strip, b * AREA));
+      if (left === i && !factor) for (let k = 0; k < AREA; k++) set(strip, k, get(strip, k) / 2);
       multiplyStrip(left, count);
     }
-    contract(at(tensors, i * width), product, roundUp(width, 4), min(SIDE, bottom - i), out);
+    const rows = min(SIDE, bottom - i);
+    if (factor) contract(product, padded, product, padded, rows, out);
+    else contract(at(tensors, i * width), width, product, padded, rows, out);
   }
 }
 

@@ -1,12 +1,19 @@
 import {
   directionalRegression,
   driSir,
+  expectileLoss,
   expectileSdr,
+  kernelExpectileRegression,
   save,
   sir,
   subspaceDistance,
 } from "../../dist/index.js";
+import { fromRows, toRows } from "../../dist/math/algebra.js";
+import { transpose } from "../../dist/math/dense.js";
+import { spreadOf, standardised } from "../../dist/math/matrices.js";
+import { mean, sum } from "../../dist/math/vector.js";
 import { along, padded, regression, traceCorrelation } from "../reduction-designs.js";
+import { withData } from "../smoothing-designs.js";
 
 const EXPECTILE = "Expectile-assisted inverse regression (Soale and Dong 2021)";
 const repeat = (count, value) => Array(count).fill(value);
@@ -109,6 +116,57 @@ const dimensionCell = (name, share, replications, fit) => ({
   },
 });
 
+/** The Box–Cox transform of greatest likelihood, among the powers from −2 to 2. */
+function boxCox(values) {
+  const unit = Math.exp(mean(values.map(Math.log)));
+  const transformed = Array.from({ length: 401 }, (_, k) => k / 100 - 2).map((power) =>
+    Float64Array.from(values, (value) =>
+      power ? ((value / unit) ** power - 1) / power : Math.log(value / unit),
+    ),
+  );
+  return standardised(transformed.reduce((best, next) => (spreadOf(next) < spreadOf(best) ? next : best)));
+}
+
+/** The leave-one-out loss of kernel expectile regression on one direction, summed over three expectiles. */
+async function heldOutLoss(x, y, reduce) {
+  const expectiles = [0.2, 0.5, 0.8];
+  const losses = [];
+  for (const [i, row] of x.entries()) {
+    const [rows, responses] = [x.toSpliced(i, 1), y.toSpliced(i, 1)];
+    const { transform } = await reduce(rows, responses);
+    const model = await kernelExpectileRegression(transform(rows), responses, { expectiles, threads: 1 });
+    const [predicted] = await model.predict(transform([row]));
+    for (const [k, expectile] of expectiles.entries())
+      losses.push(await expectileLoss([y[i]], [predicted[k]], { expectile }));
+  }
+  return sum(losses) / x.length;
+}
+
+const BIG_MAC = "BigMac Bread BusFare EngSal EngTax Service TeachSal TeachTax VacDays WorkHrs".split(" ");
+
+const bigMacCell = (read) => ({
+  paper: EXPECTILE,
+  title: "Table 4, leave-one-out loss over that of the plain method: Big Mac (Enz 1991)",
+  figures: { "EA-SIR, 2 slices": 1, "EA-SIR, 4 slices": 1, "EA-DR, 2 slices": 1, "EA-DR, 4 slices": 1 },
+  source: "paper",
+  bound: "at most",
+  note: "NOTE",
+  replications: 4,
+  async replicate(_, seed) {
+    const [y, ...columns] = toRows(transpose(fromRows(await read(BIG_MAC))));
+    const x = toRows(transpose(fromRows(columns.map(boxCox))));
+    const found = {};
+    for (const name of ["SIR", "DR"]) {
+      for (const slices of [2, 4]) {
+        const options = { slices, dimension: 1, seed, threads: 1 };
+        const loss = (fit) => heldOutLoss(x, y, (rows, responses) => fit(rows, responses, options));
+        found[`EA-${name}, ${slices} slices`] = (await loss(FITS[`EA-${name}`])) / (await loss(FITS[name]));
+      }
+    }
+    return found;
+  },
+});
+
 export default [
   missingCell("linear", 3, 1.7, 0.947, 1),
   missingCell("linear", 3, -0.7, 0.9242, 0.998),
@@ -143,6 +201,7 @@ export default [
     { "EA-SAVE": [0.454, 0.017], SAVE: [1.114, 0.061], "EA-DR": [0.265, 0.009], DR: [0.245, 0.007] },
     { n: 500, p: 20, replications: 6 },
   ),
+  ...withData("big_mac_1991.csv", bigMacCell),
   dimensionCell("DR's asymptotic test", 0.96, 200, (x, y, options) =>
     directionalRegression(x, y, { ...options, order: { type: "asymptotic", level: 0.1 } }),
   ),

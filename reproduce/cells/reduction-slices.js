@@ -164,6 +164,34 @@ export default [
   },
   {
     paper: RIDGE,
+    title: "Size at 0.05 of the permutation test of the true dimension: n = 40, p = 60, correlation 0.7",
+    figures: { "dimension 0": 0.05, "dimension 1": 0.05 },
+    source: "theory",
+    bound: "at most",
+    replications: 200,
+    async replicate(random, seed) {
+      const [x, y] = regression(random, 40, 60, ([a, b, c], e) => a + b + c + 0.3 * e, 0.7);
+      const order = { type: "permutation", resamples: 19, exhaustive: true };
+      const rejected = async (response, k) => {
+        const fit = await ridgeSir(x, response, {
+          ...alone,
+          seed,
+          ridge: 1,
+          order: { ...order, maxDimension: k + 1 },
+        });
+        return +(fit.order.tests[k].pValue <= 0.05);
+      };
+      return {
+        "dimension 0": await rejected(
+          y.map(() => random.normal()),
+          0,
+        ),
+        "dimension 1": await rejected(y, 1),
+      };
+    },
+  },
+  {
+    paper: RIDGE,
     title: "Figure 1, vector correlation: n = 200, p = 20, correlation 0.9",
     figures: { SIR: 0.43, ridge: 0.88, "sparse, BIC": 0.69 },
     figureError: 0.02,

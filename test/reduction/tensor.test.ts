@@ -96,6 +96,15 @@ describe("tensor MDD matrices", () => {
     );
   });
 
+  test("follow their definition for few rows of large tensors, with and without ties", async () => {
+    const large = normalRows(6, 35, 27 * 18);
+    const distinct = normalRows(7, 35, 2).map((row) => row.map((value) => 50 * value));
+    for (const x of [distinct, distinct.map((_, i) => distinct[i % 9])]) {
+      const [, found] = await tensorMddMatrices(x, tensor(large, [27, 18]));
+      expectAllClose(found, mddMatrix(distanceMatrix(x), large, [27, 18], 1));
+    }
+  });
+
   test("take nested arrays and labels, ignore a large shift, and rank transforms by their trace", async () => {
     const labels = y.map((_, i) => "abc"[i % 3]);
     const rows = y.map((row) => row.slice(0, 4).map((value) => Math.round(8 * value)));
@@ -207,9 +216,15 @@ describe("tmddm", () => {
       await sparseTmddm(x, y, { ...options, penalties: [0.5, 0.5] }),
     ).entries())
       expect(truth[mode]).toEqual(expect.arrayContaining(found));
-    const { details, parameters } = await sparseTmddm(x, y, options);
-    expect(details.bic).toHaveLength(10);
-    expect(parameters.nonzeros).toEqual([3, 2]);
+    const chosen = await sparseTmddm(x, y, options);
+    expect(chosen.details.bic).toHaveLength(10);
+    expect(chosen.parameters.nonzeros).toEqual([3, 2]);
+    const errors = chosen.reconstruct(chosen.transform(y)).data.map((value, k) => value - y.data[k]);
+    const used = chosen.directions.flat(2).filter((value) => value !== 0).length;
+    expectClose(
+      Math.min(...chosen.details.bic.map(({ value }) => value)),
+      Math.log(inner(errors, errors) / errors.length) + (used * Math.log(errors.length)) / errors.length,
+    );
     const full = await sparseTmddm(x, y, { ...options, nonzeros: [10, 5] });
     expect(
       await subspaceDistance(full.directions[0], (await tmddm(x, y, options)).directions[0]),

@@ -15,10 +15,15 @@ const program = { name: "modes", base64 };
 export interface Unfolding extends Dense {
   shape: readonly number[];
   modes: readonly number[];
+  /** The rows sum to 0. */
+  centred?: boolean;
 }
 
-/** What the two kernels share: their first arguments, their cost a row, and the sum of replies N as N + Nᵀ. */
-function contraction({ shape, modes, columns }: Unfolding, run: Run) {
+/**
+ * What the two kernels share: their first arguments, their cost a row, and the sum of replies N as N + Nᵀ.
+ * With `lower`, N is the lower triangle of a symmetric matrix instead.
+ */
+function contraction({ shape, modes, columns }: Unfolding, run: Run, lower = false) {
   const padded = modes.map((mode) => roundUp(shape[mode], 4));
   const replyBytes = 8 * sum(padded.map((length) => length * length));
   run.requireMemory(
@@ -31,8 +36,10 @@ function contraction({ shape, modes, columns }: Unfolding, run: Run) {
     for (const [k, { data, rows }] of totals.entries()) {
       const stride = padded[k];
       for (let i = 0; i < rows; i++) {
-        for (let j = 0; j < rows; j++)
-          data[i * rows + j] += reply[at + i * stride + j] + reply[at + j * stride + i];
+        for (let j = 0; j <= i; j++) {
+          data[i * rows + j] += reply[at + i * stride + j] + (lower ? 0 : reply[at + j * stride + i]);
+          data[j * rows + i] = data[i * rows + j];
+        }
       }
       at += stride * stride;
     }
@@ -65,17 +72,24 @@ export async function cpuModeProducts(y: Unfolding, v: Dense, run: Run): Promise
 export const kernelModesCost = (matrix: PairMatrix, y: Dense): number =>
   entryCost(matrix) + roundUp(y.columns, 4) * MULTIPLY_COST;
 
-/** Σ_ij K[i][j]·Y_i·Y_jᵀ for each mode, before `scale`, from one triangle of K and with K·Y never stored. */
-export async function cpuKernelModes(matrix: PairMatrix, y: Unfolding, run: Run): Promise<Dense[]> {
-  const { totals, collect, input, rowCost, tileWork } = contraction(y, run);
-  const costAt = (row: number) => rowCost + row * kernelModesCost(matrix, y);
-  const height = roundUp(run.settings.tileSide ?? tileWork / costAt(y.rows), CPU_BLOCK);
-  // The longest strips go first, so that the threads finish together.
+/**
+ * Σ_ij K[i][j]·Y_i·Y_jᵀ for each mode, before `scale`, from one triangle of K and with K·Y never stored.
+ * With `factor`, the matrix is an upper triangular U, and K is UᵀU.
+ */
+export async function cpuKernelModes(
+  matrix: PairMatrix,
+  y: Unfolding,
+  run: Run,
+  factor = false,
+): Promise<Dense[]> {
+  const { totals, collect, input, rowCost, tileWork } = contraction(y, run, factor);
+  const costAt = (row: number) => rowCost + (y.rows - row) * kernelModesCost(matrix, y);
+  const height = roundUp(run.settings.tileSide ?? tileWork / costAt(0), CPU_BLOCK);
   const steps = Array.from(spans(allOf(y.rows), height), (span) => ({
-    tile: [span.start, span.end],
+    tile: [span.start, span.end, +factor],
     work: lengthOf(span) * costAt((span.start + span.end) / 2),
     collect,
-  })).reverse();
+  }));
   const kernel = { program, prepare: "prepareKernelModes", tile: "kernelModesTile", steps };
   const job = {
     title: "The mode products",

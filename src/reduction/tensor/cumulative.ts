@@ -154,7 +154,12 @@ export async function cumulativeMatrices(
     const share = run.part(k / sets.length, (k + 1) / sets.length);
     const [before, after] = [share.part(0, 0.3), share.part(0.3, 1)];
     const distances = await distancesFor(series, modes, options, before);
-    const later = (lag: number) => ({ ...centreColumns(rowSpan(x, lag)), shape: x.shape, modes });
+    const later = (lag: number) => ({
+      ...centreColumns(rowSpan(x, lag)),
+      shape: x.shape,
+      modes,
+      centred: true,
+    });
     const term = (lag: number, part: Run) =>
       mddMatrices(subMatrix(distances, range(x.rows - lag)), later(lag), part);
     const found = joint

@@ -53,7 +53,7 @@ export function readResponse(
 
 /** The biased MDD matrix of each mode of a centred response. */
 export async function responseMatrices(x: Variable, centred: Shaped, run: Run): Promise<Dense[]> {
-  return mddMatrices(await fitDistance(x, {}, run), everyMode(centred), run);
+  return mddMatrices(await fitDistance(x, {}, run), { ...everyMode(centred), centred: true }, run);
 }
 
 /** U-centring takes o_i + o_j off each distance. The rows of Y sum to 0, so only the diagonal's share is left. */
