@@ -150,7 +150,7 @@ const bigMacCell = (read) => ({
   figures: { "EA-SIR, 2 slices": 1, "EA-SIR, 4 slices": 1, "EA-DR, 2 slices": 1, "EA-DR, 4 slices": 1 },
   source: "paper",
   bound: "at most",
-  note: "NOTE",
+  note: "The paper finds a gain in all four; here only SIR with 2 slices gains. It gives neither its Box–Cox powers nor its tuning, and its plain methods lose far more than ours, which leaves them more to gain.",
   replications: 4,
   async replicate(_, seed) {
     const [y, ...columns] = toRows(transpose(fromRows(await read(BIG_MAC))));
