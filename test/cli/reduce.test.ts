@@ -23,6 +23,7 @@ test("prints loadings by name, the dimension and its tests", () => {
   const { stdout, status } = reduce(file, "--y y");
   expect(status).toBe(0);
   expect(stdout).toMatch(/dimension +\d\n/);
+  expect(stdout).toContain('Left out 1 column of labels or dates: "id"');
   expect(stdout).toMatch(/column +direction1.*\n +a +0\.\d+.*\n +b .*\n +c /);
   expect(stdout).toMatch(/dimension +statistic +df +p-value\n +0 /);
 });
