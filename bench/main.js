@@ -59,5 +59,7 @@ for (const file of readdirSync(here("cases")).sort()) {
       runCase(file, index, benchCase);
   }
 }
-if (filters.length === 0 || filters.includes("queue"))
-  console.log(`\n${await (await import("./queue.js")).queueOverhead()}`);
+for (const name of ["limits", "queue"]) {
+  if (filters.length === 0 || filters.includes(name))
+    console.log(`\n${await (await import(`./${name}.js`)).default()}`);
+}

@@ -12,7 +12,7 @@ const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 // This file is also the worker's plugin.
 export const methods = { nothing: () => 0 };
 
-export async function queueOverhead() {
+export default async function queueOverhead() {
   if (!hasRedis) return "The queue was not measured: redis-server is not installed.";
   const server = await startRedis("bench");
   const worker = spawn(process.execPath, [

@@ -35,6 +35,31 @@ def run():
     return np.vdot(centred(gram(x)), gram(y)) / len(x) ** 2`,
 );
 
+const WIDE_BANDWIDTH = 30;
+
+const productHsic = python(
+  "NumPy on OpenBLAS, by matrix products",
+  `${DENSE}
+def gram(z):
+    z = z / ${WIDE_BANDWIDTH}
+    k = z @ z.T
+    halves = k.diagonal() / 2
+    k -= halves
+    k -= halves[:, None]
+    return np.exp(k, out=k)
+def run():
+    return np.vdot(centred(gram(x)), gram(y)) / len(x) ** 2`,
+);
+
+const onTwoThreads = (title, data, call) => ({
+  title: `${title}, on two threads`,
+  data,
+  ours: (samples) => call(samples, { ...cpu, threads: 2 }),
+  peers: [
+    { ...javascript("covary on one", (samples) => call(samples, { ...cpu, threads: 1 })), target: 1.8 },
+  ],
+});
+
 const firstTenth = ({ data, rows }) => data.subarray(0, rows / 10);
 
 /** A million rows may take 15 times as long as the first 100,000: a ratio of 1/15. */
@@ -59,20 +84,20 @@ export default [
     title: "dCov test, n = 2,000, 199 permutations",
     data: pair(2000, 5),
     ours: async ({ x, y }) => (await dcovTest(x, y, { ...cpu, resamples: 199, seed: 1 })).statistic,
-    peers: [{ ...r("energy::dcov.test", "energy", "dcov.test(x, y, R = 199)$estimate"), target: 8 }],
+    peers: [{ ...r("energy::dcov.test", "energy", "dcov.test(x, y, R = 199)$estimate"), target: 15 }],
   },
   {
     title: "dCor, n = 10,000",
     data: pair(10_000, 5),
     ours: ({ x, y }) => dcor(x, y, cpu),
-    peers: [{ ...denseDcor, target: 8 }, r("energy::dcor", "energy", "dcor(x, y)")],
+    peers: [{ ...denseDcor, target: 15 }, r("energy::dcor", "energy", "dcor(x, y)")],
   },
   {
     title: "HSIC, n = 10,000, given bandwidth",
     data: pair(10_000, 5),
     ours: ({ x, y }) => hsic(x, y, { ...cpu, kernel }),
     peers: [
-      { ...denseHsic, target: 10 },
+      { ...denseHsic, target: 15 },
       r(
         "dHSIC::dhsic",
         "dHSIC",
@@ -81,6 +106,20 @@ export default [
     ],
   },
   { title: "HSIC, n = 10,000, median bandwidth", data: pair(10_000, 5), ours: ({ x, y }) => hsic(x, y, cpu) },
+  {
+    title: "HSIC, n = 5,000, 500 + 500 columns",
+    data: pair(5000, 500),
+    ours: ({ x, y }) => hsic(x, y, { ...cpu, kernel: { type: "gaussian", bandwidth: WIDE_BANDWIDTH } }),
+    peers: [{ ...productHsic, target: 1 }],
+  },
+  onTwoThreads("HSIC, n = 20,000", pair(20_000, 5), ({ x, y }, options) =>
+    hsic(x, y, { ...options, kernel }),
+  ),
+  onTwoThreads(
+    "dCov test, n = 2,000, 999 permutations",
+    pair(2000, 5),
+    async ({ x, y }, options) => (await dcovTest(x, y, { ...options, seed: 1 })).pValue,
+  ),
   {
     title: "dCor, one column each, n = 100,000",
     data: pair(100_000, 1),
