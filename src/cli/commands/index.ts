@@ -1,19 +1,36 @@
 import type { Command } from "../command.js";
 
-/** Each command's summary. Its code is the file of its name, which loads only when it is run. */
-export const COMMANDS: Record<string, string> = {
-  test: "test two sets of columns for independence",
-  compare: "test whether groups of rows have one distribution",
-  pairs: "measure and test the dependence of every pair of columns",
-  select: "choose the columns that matter for a response",
-  reduce: "find the few directions through which a response depends on its predictors",
-  fit: "fit a conditional moment or covariance model",
-  watch: "read rows from stdin and report changes as they come",
-  study: "run a simulation study",
-  worker: "take jobs from a Redis queue",
-  devices: "list the devices that can be used",
+/** A command's code loads only when it is run. */
+const TABLE: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
+  test: { summary: "test two sets of columns for independence", load: () => import("./test.js") },
+  compare: {
+    summary: "test whether groups of rows have one distribution",
+    load: () => import("./compare.js"),
+  },
+  pairs: {
+    summary: "measure and test the dependence of every pair of columns",
+    load: () => import("./pairs.js"),
+  },
+  select: { summary: "choose the columns that matter for a response", load: () => import("./select.js") },
+  reduce: {
+    summary: "find the few directions through which a response depends on its predictors",
+    load: () => import("./reduce.js"),
+  },
+  fit: { summary: "fit a conditional moment or covariance model", load: () => import("./fit.js") },
+  watch: {
+    summary: "read rows from stdin and report changes as they come",
+    load: () => import("./watch.js"),
+  },
+  study: { summary: "run a simulation study", load: () => import("./study.js") },
+  worker: { summary: "take jobs from a Redis queue", load: () => import("./worker.js") },
+  devices: { summary: "list the devices that can be used", load: () => import("./devices.js") },
 };
 
+/** Each command's summary. */
+export const COMMANDS = Object.fromEntries(
+  Object.entries(TABLE).map(([name, { summary }]) => [name, summary]),
+);
+
 export async function loadCommand(name: string): Promise<Command> {
-  return (await import(`./${name}.js`)).command;
+  return (await TABLE[name].load()).command;
 }
