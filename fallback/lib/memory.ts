@@ -33,6 +33,11 @@ export function reply(count: i32): usize {
   return replyStart;
 }
 
+/** For a tile that learns the length of its reply as it goes. */
+export function shortenReply(count: i32): void {
+  replyCount = count;
+}
+
 export function replyAddress(): usize {
   return replyStart;
 }

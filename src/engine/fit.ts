@@ -27,11 +27,13 @@ import type {
   PairFunction,
 } from "../kernels/kernel.js";
 import { bareValue, type PairMatrix, subMatrix } from "../kernels/pair-matrix.js";
+import { affineInvariant } from "../kernels/positive-definite.js";
 import { greatCircle } from "../kernels/sphere.js";
 import { type Dense, rowOf, zeros } from "../math/dense.js";
 import { fixedSubset } from "../math/random.js";
 import { range } from "../math/vector.js";
 import { lowerTriangle } from "./matrix.js";
+import { middleEntries } from "./median.js";
 import type { Run } from "./run.js";
 
 export interface FittedKernel {
@@ -78,11 +80,7 @@ async function tabulateSquare(
 async function curvedDistances(points: Points, metric: CurvedMetric, run: Run): Promise<Square> {
   const { name, rows: n } = points;
   run.requireMemory(16 * n * n, `The ${metric} metric of ${name}, which is held as a ${n}×${n} matrix,`);
-  // The matrix metric is loaded on demand, because it brings the decompositions with it.
-  const between =
-    metric === "great-circle"
-      ? greatCircle(points)
-      : (await import("../kernels/positive-definite.js")).affineInvariant(points);
+  const between = metric === "great-circle" ? greatCircle(points) : affineInvariant(points);
   const table = zeros(n, n);
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < i; j++) table.data[i * n + j] = table.data[j * n + i] = between(i, j);
@@ -128,8 +126,13 @@ export async function chooseBandwidth(distances: PairMatrix, rule: BandwidthRule
     return distances.scale * referenceBandwidth(distances, rule) || 1;
   }
   const summarise = rule === "median" ? medianDistance : meanDistance;
-  const sample = subMatrix(distances, fixedSubset(distances.rows, BANDWIDTH_ROWS));
-  const values = await lowerTriangle({ ...sample, profile: "identity" }, run.aside());
+  const sample = subMatrix(
+    { ...distances, profile: "identity" },
+    fixedSubset(distances.rows, BANDWIDTH_ROWS),
+  );
+  // The middle pair has the median of all, unless that is 0 and the rule looks further.
+  const middle = rule === "median" ? await middleEntries(sample, run.aside()) : undefined;
+  const values = middle?.[1] ? Float64Array.from(middle) : await lowerTriangle(sample, run.aside());
   // Where the subsample holds only equal rows, the distances from one of them to all rows decide.
   const fromOne = () => new Float64Array(distances.rows).map((_, i) => bareValue(distances, i, 0) ** 2);
   const length = summarise(stored ? values.map((d) => d * d) : values) || summarise(fromOne());

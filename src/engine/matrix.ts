@@ -28,6 +28,12 @@ function visitTiles(
   );
 }
 
+/** Copies what a tile has below the diagonal to its place above, writing along rows. */
+function mirror({ data, columns: n }: Dense, { rows, columns }: Tile): void {
+  for (let j = columns.start; j < columns.end; j++)
+    for (let i = Math.max(rows.start, j + 1); i < rows.end; i++) data[j * n + i] = data[i * n + j];
+}
+
 /** A region of the matrix, by default all of it. Refuses at once what `memoryLimit` cannot hold. */
 export async function materialise(
   matrix: PairMatrix,
@@ -40,7 +46,8 @@ export async function materialise(
   const { data } = result;
   const { scale } = matrix;
   const symmetric = height === matrix.rows && width === matrix.rows;
-  const sink: TileSink = ({ rows, columns }, values) => {
+  const sink: TileSink = (tile, values) => {
+    const { rows, columns } = tile;
     const across = lengthOf(columns);
     for (let i = rows.start; i < rows.end; i++) {
       const source = (i - rows.start) * across - columns.start;
@@ -48,8 +55,8 @@ export async function materialise(
       const end = symmetric ? Math.min(columns.end, i + 1) : columns.end;
       // Adding 0 turns −0 into 0.
       for (let j = columns.start; j < end; j++) data[target + j] = scale * values[source + j] + 0;
-      if (symmetric) for (let j = columns.start; j < end; j++) data[j * width + i] = data[target + j];
     }
+    if (symmetric) mirror(result, tile);
   };
   await visitTiles(matrix, region, symmetric, sink, run);
   return result;

@@ -1,11 +1,11 @@
 // The CPU kernels' own arithmetic, to far fewer roundings than the suite for all backends allows.
 import { expect, test } from "vitest";
 import { oneSample } from "../../src/data/read.js";
-import { fitDistance } from "../../src/engine/fit.js";
+import { fitDistance, fitKernel } from "../../src/engine/fit.js";
 import { kernelProduct } from "../../src/engine/product.js";
 import { Run } from "../../src/engine/run.js";
 import { kernelMatrix } from "../../src/index.js";
-import { normalRows } from "../support/index.js";
+import { expectClose, normalRows } from "../support/index.js";
 
 test("the Gaussian kernel is right to a few roundings of its exponent, and ends at 0", async () => {
   const points = Array.from({ length: 600 }, (_, i) => i / 16 + (i * i) / 2 ** 20);
@@ -42,3 +42,22 @@ test.each(
   });
   expect(errors.filter((error) => !(error < 1e-14))).toEqual([]);
 });
+
+test.each([182, 190, 289, 520])(
+  "the median bandwidth of %i rows is that of all pairs, with ties too",
+  async (n) => {
+    const rows = normalRows(n, n, 2);
+    const coarse = rows.map((row) => row.map(Math.round));
+    const mostlyEqual = rows.map((row, i) => (i % 8 ? [0, 0] : row));
+    for (const x of [rows, coarse, mostlyEqual]) {
+      const { kernel } = await fitKernel(oneSample(x, "x"), "gaussian", new Run());
+      const all = x.flatMap((a, i) => x.slice(0, i).map((b) => Math.hypot(a[0] - b[0], a[1] - b[1])));
+      const sorted = Float64Array.from(x === mostlyEqual ? all.filter(Boolean) : all).sort();
+      expectClose(
+        kernel.bandwidth,
+        (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2,
+        1e-14,
+      );
+    }
+  },
+);

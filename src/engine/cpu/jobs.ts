@@ -141,6 +141,10 @@ class Queue<Tile, Result> {
   }
 }
 
+/** The work of all jobs so far that running workers would have helped. Many short ones also pay for starting them. */
+let shareable = 0;
+const WORTH_A_POOL = 100e6;
+
 async function runJob<Tile, Result>(
   job: Job<Tile, Result>,
   bytes: number,
@@ -149,8 +153,10 @@ async function runJob<Tile, Result>(
   run: Run,
 ): Promise<void> {
   const { work } = job;
-  const demand = { work, bytes, memoryLimit: run.memoryLimit, warm: runningThreads() > 0 };
-  const workers = workerCount({ ...demand, limit: job.serial ? 1 : await threadLimit(run) });
+  const limit = job.serial ? 1 : await threadLimit(run);
+  const demand = { work, bytes, limit, memoryLimit: run.memoryLimit };
+  if (workerCount({ ...demand, warm: true }) > 0) shareable += work;
+  const workers = workerCount({ ...demand, warm: runningThreads() > 0 || shareable > WORTH_A_POOL });
   const queue = new Queue(job);
   const started = performance.now();
   run.checkSignal();
