@@ -46,6 +46,7 @@ function help(usage: string, summary: string, flags: Flags): string[] {
 }
 
 async function main([name, ...args]: string[], signal: AbortSignal): Promise<void> {
+  if (name === "help" && args.length > 0) return main([args[0], "--help"], signal);
   if (name === undefined || ["--help", "-h", "help"].includes(name)) return print(overview());
   if (name === "--version") {
     return print([JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")).version]);

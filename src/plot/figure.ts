@@ -1,6 +1,7 @@
 // What a figure is before it is drawn, and the look that all share.
 import type * as Observable from "@observablehq/plot";
 import { visible } from "./markup.js";
+import type { Series } from "./series.js";
 
 export type Plot = typeof Observable;
 export type Panel = Observable.PlotOptions;
@@ -16,13 +17,6 @@ export interface Figure {
   stacked?: boolean;
   /** The least width of a panel that shares its row, in pixels. Default 230. */
   narrowest?: number;
-}
-
-/** A column of the data behind a result. */
-export interface Series {
-  name: string;
-  values: Float64Array | string[];
-  dates?: boolean;
 }
 
 export interface Context {

@@ -3,7 +3,7 @@ import type { Sample } from "../data/sample.js";
 import { show } from "../data/wording.js";
 import { CovaryError } from "../errors.js";
 import { draw, loadTools } from "./draw.js";
-import type { Context, Kind, Series } from "./figure.js";
+import type { Context, Kind } from "./figure.js";
 import { changePoints } from "./figures/changes.js";
 import { coefficients } from "./figures/coefficients.js";
 import { coefficientCurves, correlationCurves, spreadCurves } from "./figures/curves.js";
@@ -15,10 +15,30 @@ import { residuals } from "./figures/residuals.js";
 import { data, directions } from "./figures/scatter.js";
 import { scores, selectionPath } from "./figures/selection.js";
 import { lagProfile, nullDistribution } from "./figures/test.js";
-import { readSeries } from "./series.js";
+import { readSeries, type Series } from "./series.js";
+
+/** The figures that `plot` draws. */
+export type PlotType =
+  | "lag-profile"
+  | "null-distribution"
+  | "data"
+  | "local-gaps"
+  | "change-points"
+  | "heat-map"
+  | "scores"
+  | "selection-path"
+  | "directions"
+  | "eigenvalues"
+  | "ladle"
+  | "correlation-curves"
+  | "spread-curves"
+  | "coefficient-curves"
+  | "coefficients"
+  | "residuals"
+  | "power";
 
 /** In the order in which they are drawn. */
-const KINDS = {
+const KINDS: Record<PlotType, Kind<object>> = {
   "lag-profile": lagProfile,
   "null-distribution": nullDistribution,
   data,
@@ -37,8 +57,6 @@ const KINDS = {
   residuals,
   power: powerCurves,
 };
-
-export type PlotType = keyof typeof KINDS;
 
 export interface PlotOptions {
   /** One figure. Default: all that suit the result, one below another. */
@@ -73,7 +91,7 @@ function suiting(result: unknown, options: PlotOptions) {
   // A detector gives its changes as a bare list.
   const subject =
     Array.isArray(result) && result.every((item) => item?.time >= 0) ? { changes: result } : result;
-  const types = TYPES.filter((name) => (KINDS[name] as Kind<object>).suits(subject, context));
+  const types = TYPES.filter((name) => KINDS[name].suits(subject, context));
   return { type, types, subject, context };
 }
 
@@ -96,8 +114,6 @@ export async function plot(result: object, options: PlotOptions = {}): Promise<s
     throw new CovaryError("invalid-option", `${fault} ${advice}`);
   }
   const tools = await loadTools();
-  const figures = (type ? [type] : types).flatMap((name) =>
-    (KINDS[name] as Kind<object>).make(subject, context, tools.Plot),
-  );
+  const figures = (type ? [type] : types).flatMap((name) => KINDS[name].make(subject, context, tools.Plot));
   return draw(figures, context.width, tools);
 }

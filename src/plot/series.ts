@@ -2,7 +2,13 @@ import { readWithGaps } from "../data/read.js";
 import type { Sample } from "../data/sample.js";
 import { requirePoints } from "../data/variable.js";
 import { columnOf } from "../math/dense.js";
-import type { Series } from "./figure.js";
+
+/** A column of the data behind a result. */
+export interface Series {
+  name: string;
+  values: Float64Array | string[];
+  dates?: boolean;
+}
 
 const isColumns = (data: unknown): data is Series[] =>
   Array.isArray(data) &&

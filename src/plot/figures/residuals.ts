@@ -1,7 +1,8 @@
 // What a fitted model leaves unexplained.
 import { CovaryError } from "../../errors.js";
 import { type Restored, restore } from "../../restore.js";
-import { type Kind, type Series, shortName } from "../figure.js";
+import { type Kind, shortName } from "../figure.js";
+import type { Series } from "../series.js";
 import { completeRows, scatter, shownRows } from "./scatter.js";
 
 type Model = Restored<"covary/linear-model" | "covary/series-model">;

@@ -10,10 +10,10 @@ import {
   PALETTE,
   type Panel,
   type Plot,
-  type Series,
   shortName,
   tick,
 } from "../figure.js";
+import type { Series } from "../series.js";
 
 /** More points than this only thicken the ink and the file. */
 const MOST_POINTS = 2000;
