@@ -27,8 +27,11 @@ async function measure(options: CommonOptions, exact: number): Promise<Timing["m
   // The first call compiles, so it gives the value but not the time.
   const { value } = await timed(FEWEST_ROWS, options);
   let rows = FEWEST_ROWS;
-  while ((await timed(rows, options)).milliseconds < LONG_ENOUGH && rows < MOST_ROWS) rows *= 2;
-  const { milliseconds } = await timed(rows, options);
+  let { milliseconds } = await timed(rows, options);
+  while (milliseconds < LONG_ENOUGH && rows < MOST_ROWS) {
+    rows *= 2;
+    ({ milliseconds } = await timed(rows, options));
+  }
   const pairsPerSecond = (rows * (rows - 1) * 500) / milliseconds;
   return { rows, milliseconds, pairsPerSecond, error: Math.abs(value / exact - 1) };
 }

@@ -5,7 +5,6 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { tableFromArrays, tableToIPC } from "apache-arrow";
 import { parquetWriteBuffer } from "hyparquet-writer";
-import type { Browser } from "playwright-core";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { TASKS } from "../../demo/tasks.js";
@@ -25,6 +24,10 @@ const rows = normalRows(1, 60, 4).map(([a, b, c, e]) => [
 const HEADER = ["a", "b", "c", "side", "out"];
 const file = writeCsv("data.csv", HEADER, rows);
 
+/** The servers without and with cross-origin isolation, and each kind of browser once it has started. */
+const servers = [];
+const contexts = new Map();
+
 beforeAll(async () => {
   mkdirSync(join(scratch, "node_modules"));
   symlinkSync(process.cwd(), join(scratch, "node_modules/covary"), "junction");
@@ -33,12 +36,20 @@ beforeAll(async () => {
     logLevel: "error",
     build: { outDir: join(scratch, "dist"), emptyOutDir: true },
   });
+  for (const isolated of [false, true]) servers.push(await servePage(scratch, { isolated }));
+});
+afterAll(async () => {
+  for (const context of contexts.values()) await context.browser().close();
+  for (const server of servers) await server.close();
 });
 
 /** Opens the page, and fails if it raises an error or asks anything of another origin. */
-async function visit(browser, { isolated = false, width = 1200 }, action) {
-  const server = await servePage(scratch, { isolated });
-  const page = await browser.newPage({ viewport: { width, height: 800 } });
+async function visit({ gpu = "none", isolated = false, width = 1200 }, action) {
+  // Pages of one context share compiled scripts and shaders.
+  if (!contexts.has(gpu)) contexts.set(gpu, await (await launchChromium(gpu)).newContext());
+  const [server, page] = [servers[+isolated], await contexts.get(gpu).newPage()];
+  // A software GPU also paints the page, which costs more than the statistics unless the window is tiny.
+  await page.setViewportSize(gpu === "none" ? { width, height: 800 } : { width: 320, height: 200 });
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("request", (request) => {
@@ -46,12 +57,15 @@ async function visit(browser, { isolated = false, width = 1200 }, action) {
       faults.push(request.url());
   });
   await page.goto(server.url);
-  await action(page).finally(() => page.close().then(server.close));
+  await action(page).finally(() => page.close());
   expect(faults).toEqual([]);
 }
 
 const settled = (page) =>
-  page.locator('#activity[data-state="busy"]').waitFor({ state: "detached", timeout: 150_000 });
+  page.waitForFunction(() => document.querySelector("#activity").dataset.state !== "busy", null, {
+    polling: 20,
+    timeout: 150_000,
+  });
 
 async function open(page, path) {
   await page.setInputFiles("#file", path);
@@ -97,16 +111,10 @@ const BROWSERS = [
 const repeated = new Map();
 
 describe.each(BROWSERS)("with $name", ({ gpu, device, usable }) => {
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await launchChromium(gpu);
-  });
-  afterAll(() => browser?.close());
-
   test.each([false, true])(
     "each flow gives what its code gives in Node, with cross-origin isolation %s",
     (isolated) =>
-      visit(browser, { isolated }, async (page) => {
+      visit({ gpu, isolated }, async (page) => {
         expect(await page.evaluate(() => crossOriginIsolated)).toBe(isolated);
         await page.getByText("Devices here").waitFor();
         expect(await page.textContent("#devices")).toMatch(usable);
@@ -116,7 +124,7 @@ describe.each(BROWSERS)("with $name", ({ gpu, device, usable }) => {
           await page.getByRole("radio", { name: label, exact: true }).check();
           await page.fill("#amount", amount.option === "resamples" ? "39" : "2");
           await run(page);
-          expect(await page.getByRole("img").textContent()).toMatch(FIGURES[task]);
+          expect(await page.getByRole("img").getAttribute("aria-label")).toMatch(FIGURES[task]);
           const result = JSON.parse(await download(page, "JSON"));
           const code = (await page.textContent("#code")).replace(', "device": "webgpu"', "");
           if (!repeated.has(code)) repeated.set(code, repeat(code));
@@ -133,7 +141,7 @@ describe.each(BROWSERS)("with $name", ({ gpu, device, usable }) => {
 
   if (gpu === "webgl") return;
   test("the benchmark times each device that there is", () =>
-    visit(browser, {}, async (page) => {
+    visit({ gpu }, async (page) => {
       await page.getByRole("link", { name: "Benchmark" }).click();
       await page.getByRole("button", { name: "Time each device" }).click();
       await settled(page);
@@ -152,17 +160,12 @@ describe.each(BROWSERS)("with $name", ({ gpu, device, usable }) => {
 });
 
 describe("the page", () => {
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
-
   test("every method on offer runs", () =>
-    visit(browser, {}, async (page) => {
+    visit({}, async (page) => {
       await open(page, file);
-      for (const { label, methods } of Object.values(TASKS)) {
+      for (const { label, amount, methods } of Object.values(TASKS)) {
         await page.getByRole("radio", { name: label, exact: true }).check();
+        await page.fill("#amount", amount.option === "resamples" ? "39" : "2");
         for (const method of methods.slice(1)) {
           await page.selectOption("#method", { label: method.label });
           await run(page);
@@ -172,7 +175,7 @@ describe("the page", () => {
     }));
 
   test("a sample can be tested by keyboard alone, at phone width", () =>
-    visit(browser, { width: 360 }, async (page) => {
+    visit({ width: 360 }, async (page) => {
       async function tabTo(text) {
         for (
           let presses = 0;
@@ -196,8 +199,8 @@ describe("the page", () => {
     }));
 
   test("a long run shows progress, leaves the page free, and stops at Cancel", () =>
-    visit(browser, {}, async (page) => {
-      await open(page, writeCsv("long.csv", ["a", "b"], normalRows(2, 2000, 2)));
+    visit({}, async (page) => {
+      await open(page, writeCsv("long.csv", ["a", "b"], normalRows(2, 300, 2)));
       await page.fill("#amount", "10000000");
       await page.getByRole("button", { name: "Run" }).click();
       await page.locator("#progress[value]").waitFor();
@@ -213,7 +216,7 @@ describe("the page", () => {
     }));
 
   test("dropped files of each kind open, and a setting settles a refusal", () =>
-    visit(browser, {}, async (page) => {
+    visit({}, async (page) => {
       const columnData = HEADER.map((name, c) => ({ name, data: rows.map((row) => row[c]) }));
       const files = {
         "a.xlsx": workbook({ Data: [HEADER, ...rows] }),
@@ -250,7 +253,7 @@ describe("the page", () => {
     }));
 
   test("names and cells stay text in the page, the code and every download", () =>
-    visit(browser, {}, async (page) => {
+    visit({}, async (page) => {
       const names = ["<img src=x id=bad>", "=1+1", "__proto__", "`a'\\\x1b[2J", "</svg><i id=bad>"];
       await open(
         page,
@@ -269,6 +272,6 @@ describe("the page", () => {
         for (const name of ["Report", "SVG"]) expect(await download(page, name)).not.toMatch(/<i |<img/);
       }
       expect(await download(page, "CSV")).toContain("\n'=1+1,__proto__,");
-      expect(repeat(await page.textContent("#code")).names).toEqual(names.toSpliced(3, 1));
+      expect(repeat(await page.textContent("#code")).columnNames).toEqual(names.toSpliced(3, 1));
     }));
 });
