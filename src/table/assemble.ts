@@ -51,7 +51,10 @@ function reviewLabels(name: string, labels: string[], reading: Reading): void {
     );
   const seen = new Map<string, string>();
   for (const label of levels.length < 100 ? levels : []) {
-    const key = label.normalize("NFKC").toLowerCase().replace(/\.$/, "");
+    const key = label
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/\p{Cc}\[[\d;]*m|[\p{C}\s]|\.$/gu, "");
     const twin = seen.get(key);
     if (twin) {
       reading.note(

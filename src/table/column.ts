@@ -49,7 +49,7 @@ export class ColumnBuilder {
     let label = levels.get(cell);
     if (label === undefined) {
       // A slice of text keeps the whole chunk alive, so it is copied.
-      const text = ` ${textOf(cell)}`.slice(1);
+      const text = ` ${textOf(cell)}`.slice(1).replace(/\0+$/, "");
       label = /^(true|false)$/i.test(text) ? text.toLowerCase() : text;
       if (levels.size < 2 ** 20) levels.set(text, label);
     }

@@ -162,6 +162,10 @@ test.each([
     ["0x10", "0b1", "a"],
   ],
   [
+    ["up\0\0", "up"],
+    ["up", "up"],
+  ],
+  [
     ["TRUE", "false", "True", ""],
     ["true", "false", "true", ""],
   ],
@@ -242,6 +246,11 @@ test.each(["#DIV/0!", "#NAME?", "#VALUE!"])(
       await expectRefusal(columnOf(cells), "invalid-file", /Line 3 has the spreadsheet error/);
   },
 );
+
+test("labels that differ only in what cannot be seen are noted", async () => {
+  for (const twin of ["\x1b[31mred\x1b[0m", "r\u200bed", "Red"])
+    expect((await read(`id,v\n1,red\n2,${twin}\n`)).notes.join()).toMatch(/count as two labels/);
+});
 
 test("sheets, nested JSON and Python's NaN", async () => {
   const book = workbook({ First: sheet, Second: [["z"], [1], [2]] });
