@@ -135,7 +135,7 @@ const cholesky = (known, figures, deviations) => ({
   ),
   source: "paper",
   note: known
-    ? "The thesis gives no kernel or bandwidths (these are 0.5, 0.4 and 0.1), and draws the squares s² from functions of which some are negative. Δ1 turns on that: it comes from the rows where σ nears its floor, which unweighted least squares serves badly. With σ = 0.1 + √|f|, as here, it is above the figure; with σ² = 0.1 + |f|, of nearly the same mean, it is 36."
+    ? "The thesis gives no kernel or bandwidths (these are 0.5, 0.4 and 0.1), and draws the squares s² from functions of which some are negative. Δ1 turns on how that is read. With σ = 0.1 + √|f|, as here, it is 80 on the quarter of the rows where some σ is below 0.25, and 33 on the rest. With σ² = 0.1 + |f|, which has nearly the same mean and no such rows, it is 36."
     : "As from the true errors, Δ1 turns on how the variances are read: with σ² = 0.1 + |f| and a variance bandwidth of 0.2 it is 39. The intervals for γ, compared with their nominal level, ignore the estimated mean.",
   replications: 30,
   async replicate(random) {
@@ -226,23 +226,24 @@ const splineBands = coverage(
     covarianceRegression(u, y, { ...options, rescale: false, starts: 2, bands: { x, resamples: 50 } }),
 );
 
-const choleskyBands = coverage(
-  "modified Cholesky with cross-validated bandwidths",
-  60,
-  undefined,
-  (u) =>
-    fromRows([
-      [1 + u / 2, 0, 0],
-      [u, 1, 0],
-      [0.5 - u, 0.4, 1 - u / 3],
-    ]),
-  (index, y, at, options, random) =>
-    choleskyCovariance(
-      index.map(() => random.normal()),
-      y,
-      { ...options, index, bands: { index: at, resamples: 50 } },
-    ),
-);
+const choleskyBands = (title, bandwidths, note) =>
+  coverage(
+    `modified Cholesky with ${title}`,
+    60,
+    note,
+    (u) =>
+      fromRows([
+        [1 + u / 2, 0, 0],
+        [u, 1, 0],
+        [0.5 - u, 0.4, 1 - u / 3],
+      ]),
+    (index, y, at, options, random) =>
+      choleskyCovariance(
+        index.map(() => random.normal()),
+        y,
+        { ...options, ...bandwidths, index, bands: { index: at, resamples: 50 } },
+      ),
+  );
 
 const PRINTED =
   "The thesis's step for dummies is not EM and stops short of the maximum, where Δ1 is about 50/n.";
@@ -255,5 +256,18 @@ export default [
   cholesky(false, { "MSE γ": 0.37, "MSE β": 1.5, "MSE α": 0.53, Δ1: 53.15 }, [0.11, 0.73, 0.19, 18.55]),
   cholesky(true, { "MSE γ": 0.32, "MSE β": 1.63, Δ1: 36.51 }, [0.09, 0.88, 8.51]),
   splineBands,
-  choleskyBands,
+  choleskyBands(
+    "cross-validated bandwidths",
+    {},
+    "The bands ignore smoothing bias, and cross-validation widens a window until its bias matters. The next row has narrow windows.",
+  ),
+  choleskyBands(
+    "bandwidths 1, 0.5 and 0.2",
+    {
+      meanBandwidth: 1,
+      coefficientBandwidth: 0.5,
+      varianceBandwidth: 0.2,
+    },
+    "A variance rests on about 100 rows. Its estimate is some 3% low, since no degrees of freedom are taken off, and its standard error varies by a sixth, which the normal quantile ignores.",
+  ),
 ];
