@@ -1,8 +1,9 @@
 // The lagged-sums operation. A lag moves an entry along its diagonal, so each diagonal of the two matrices is made
 // once, and its cross-correlation serves every lag.
+import { centreLags } from "./lagged/centre";
 import { correlate } from "./lagged/lines";
 import { bytesOf, Side } from "./lagged/side";
-import { at, roundUp } from "./lib/arrays";
+import { at, doubles, roundUp } from "./lib/arrays";
 import { AREA } from "./lib/block";
 import { reply } from "./lib/memory";
 
@@ -16,6 +17,8 @@ let singles = false;
 let capacity = 0;
 let first: usize = 0;
 let second: usize = 0;
+/** The sums of a pair that is finished here. */
+let held: usize = 0;
 
 function sideOf(description: usize, data: usize, typical: f64): usize {
   if (singles) return changetype<usize>(new Side<f32>(description, data, typical, n, lags + 4, capacity));
@@ -34,12 +37,11 @@ export function prepareLagged(
   capacity = roundUp(n + lags + 4, AREA) + AREA;
   first = sideOf(xDescription, xData, xTypical);
   second = sideOf(yDescription, yData, yTypical);
+  held = 0;
 }
 
-function sumDiagonals<T>(x: Side<T>, y: Side<T>, index: i32, from: i32, to: i32): void {
+function sumDiagonals<T>(x: Side<T>, y: Side<T>, index: i32, from: i32, to: i32, out: usize): void {
   const count = roundUp(2 * lags + 1, 4);
-  const edges = from === 0 ? 2 * lags * n : 0;
-  const out = reply(count + 2 * (n + edges));
   x.take(index);
   y.take(index);
   for (let start = from, flushed = from; start < to; ) {
@@ -70,7 +72,17 @@ function sumDiagonals<T>(x: Side<T>, y: Side<T>, index: i32, from: i32, to: i32)
   }
   if (from > 0) return;
   x.edges(lags, capacity, at(out, count + 2 * n));
-  y.edges(lags, capacity, at(out, count + 2 * n + edges));
+  y.edges(lags, capacity, at(out, count + 2 * n + 2 * lags * n));
+}
+
+function sumsLength(withEdges: bool): i32 {
+  return roundUp(2 * lags + 1, 4) + 2 * n + (withEdges ? 4 * lags * n : 0);
+}
+
+function sumInto(out: usize, index: i32, from: i32, to: i32): void {
+  if (singles)
+    sumDiagonals<f32>(changetype<Side<f32>>(first), changetype<Side<f32>>(second), index, from, to, out);
+  else sumDiagonals<f64>(changetype<Side<f64>>(first), changetype<Side<f64>>(second), index, from, to, out);
 }
 
 /**
@@ -78,7 +90,17 @@ function sumDiagonals<T>(x: Side<T>, y: Side<T>, index: i32, from: i32, to: i32)
  * then x's and y's row sums. The first tile adds the edge rows of each.
  */
 export function laggedTile(index: i32, from: i32, to: i32): void {
-  if (singles)
-    sumDiagonals<f32>(changetype<Side<f32>>(first), changetype<Side<f32>>(second), index, from, to);
-  else sumDiagonals<f64>(changetype<Side<f64>>(first), changetype<Side<f64>>(second), index, from, to);
+  sumInto(reply(sumsLength(from === 0)), index, from, to);
+}
+
+/** Pairs of series `from` up to `to`, whole. Replies each one's covariances at every lag. */
+export function laggedPairs(from: i32, to: i32): void {
+  if (held === 0) held = doubles(sumsLength(true) + 2 * n);
+  const width = 2 * lags + 1;
+  const out = reply((to - from) * width);
+  for (let index = from; index < to; index++) {
+    memory.fill(held, 0, bytesOf<f64>(sumsLength(false)));
+    sumInto(held, index, 0, n);
+    centreLags(held, at(held, sumsLength(true)), n, lags, at(out, (index - from) * width));
+  }
 }

@@ -1,4 +1,4 @@
-// The sums that each backend returns for a pair of series, and the one routine that makes covariances of them.
+// The sums that each backend returns for a pair of series, and the routine that makes covariances of them.
 import { bareValue, type PairMatrix } from "../kernels/pair-matrix.js";
 import { median } from "../math/median.js";
 
@@ -23,8 +23,8 @@ export interface LagSums {
   y: LagMargin;
 }
 
-/** Receives the finished sums of the pair of series with this index. */
-export type LagSink = (index: number, sums: LagSums) => void;
+/** Receives the covariances of the pair of series with this index, or the finished sums that give them. */
+export type LagSink = (index: number, found: LagSums | Float64Array) => void;
 
 export function emptySums({ length: n, lags }: LaggedSeries): LagSums {
   const margin = () => ({ rowSums: new Float64Array(n), edges: new Float64Array(0) });

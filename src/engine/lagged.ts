@@ -25,9 +25,10 @@ export function laggedCovariances(series: LaggedSeries, run: Run, exact = false)
   const scale = x.scale * y.scale;
   async function attempt(findSums: (sink: LagSink) => Promise<void>, precision: number) {
     const values = zeros(x.rows / n, 2 * lags + 1);
-    await findSums((index, sums) =>
-      values.data.set(scaled(covariancesOf(sums, lags), scale), index * values.columns),
-    );
+    await findSums((index, found) => {
+      const covariances = found instanceof Float64Array ? found : covariancesOf(found, lags);
+      values.data.set(scaled(covariances, scale), index * values.columns);
+    });
     // Rounding errors of short runs are independent, so they shrink with n as the covariance does under the null.
     return { values, error: precision * (largestMagnitude(values.data) + Math.abs(scale) / (n - lags)) };
   }

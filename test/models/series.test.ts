@@ -307,6 +307,20 @@ describe("fitTimeSeries", () => {
     ).toBeLessThan(gap(CCC) / 3);
   });
 
+  test.each([
+    (series, options) => fitTimeSeries(series, options),
+    (series, options) => hsicTimeSeriesTest(series, series, options),
+    (series, options) => crossCorrelationTest(series, series, options),
+  ])("a variance model's search lets a signal in (%#)", async (call) => {
+    const [controller, progress] = [new AbortController(), []];
+    const options = { model: "bekk", signal: controller.signal, onProgress: (done) => progress.push(done) };
+    const pending = call(normalRows(12, 20_000, 3), options);
+    setTimeout(() => controller.abort());
+    await expectRefusal(pending, "aborted");
+    // The first start's search had not ended.
+    expect(progress).toEqual([]);
+  });
+
   test("warns of a near unit root and of a variance that does not settle", async () => {
     let level = 0;
     const walk = normals(11, 400).map((step) => (level += step));

@@ -26,8 +26,19 @@ export function cpuLagSums(series: LaggedSeries, singles: boolean, sink: LagSink
   const cost = laggedCost(series) / (singles ? 3 : 1);
   const [padded, edges] = [roundUp(2 * lags + 1, 4), 2 * lags * n];
   const together = run.settings.tileSide ?? Math.max(32, Math.ceil(CPU_TILE_WORK / (n * cost)));
-  function* steps() {
-    for (let index = 0; index < x.rows / n; index++) {
+  const [count, width, whole] = [x.rows / n, 2 * lags + 1, together >= n];
+  /** Short series go several to a tile, which finishes them: their sums would be far more to send than to make. */
+  function* wholeSteps() {
+    for (const pairs of spans(allOf(count), Math.floor((2 * together) / n))) {
+      const collect = (reply: Float64Array) => {
+        for (let k = 0; k < lengthOf(pairs); k++)
+          sink(pairs.start + k, reply.subarray(k * width, (k + 1) * width));
+      };
+      yield { tile: [pairs.start, pairs.end], work: (lengthOf(pairs) * n * n * cost) / 2, collect };
+    }
+  }
+  function* partSteps() {
+    for (let index = 0; index < count; index++) {
       const sums = emptySums(series);
       for (const diagonals of spans(allOf(n), together)) {
         const { start, end } = diagonals;
@@ -53,11 +64,11 @@ export function cpuLagSums(series: LaggedSeries, singles: boolean, sink: LagSink
       title: "The lagged sums",
       program: { name: "lagged", base64 },
       prepare: "prepareLagged",
-      tile: "laggedTile",
+      tile: whole ? "laggedPairs" : "laggedTile",
       input: [n, lags, +singles, ...side(x), ...side(y)],
       scratch: 16 * edges,
       work: (x.rows * n * cost) / 2,
-      steps: steps(),
+      steps: whole ? wholeSteps() : partSteps(),
     },
     run,
   );

@@ -20,13 +20,15 @@ export const coefficientsOf = ({ parameters, centre }: Estimate): Dense => ({
   columns: centre.length,
 });
 
-/** The regressors of each time from `order` on, followed by its own values, all less `centre`. */
+/** The regressors of each time from `order` on, followed by its own values, all less `centre`; in `spare` if it fits. */
 export function regressionOf(
   { data, rows, columns: d }: Dense,
   { order, intercept }: Autoregression,
   centre: Float64Array,
+  spare?: Dense,
 ): Dense {
-  const joined = zeros(rows - order, +intercept + (order + 1) * d);
+  const width = +intercept + (order + 1) * d;
+  const joined = spare?.rows === rows - order && spare.columns === width ? spare : zeros(rows - order, width);
   const cells = joined.data;
   for (let t = order, next = 0; t < rows; t++) {
     if (intercept) cells[next++] = 1;
@@ -74,11 +76,14 @@ export function continueSeries(
 }
 
 export function autoregression(model: Autoregression): SeriesModel<Estimate> {
+  // A bootstrap would otherwise spend more on collecting these than on fitting them.
+  let regression: Dense | undefined;
   return {
     fit(series) {
       const d = series.columns;
       const centre = model.intercept ? columnMeans(series) : new Float64Array(d);
-      const moments = meanOuterProduct(regressionOf(series, model, centre));
+      regression = regressionOf(series, model, centre, regression);
+      const moments = meanOuterProduct(regression);
       const size = moments.rows - d;
       const regressors = takeColumns(moments, range(size));
       if (factorInPlace(regressors.data, size, DEPENDENT) >= 0) {

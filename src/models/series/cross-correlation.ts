@@ -106,7 +106,7 @@ export async function crossCorrelationTest(
   if (idle) throw new CovaryError("invalid-option", `${idle} does not apply with weight "${weight}".`);
   const plan = planTest(checked, 0, ["asymptotic"]);
   const run = new Run(checked);
-  const { fits, kept: n, parameters, warnings } = fitPair(x, y, checked);
+  const { fits, kept: n, parameters, warnings } = await fitPair(x, y, checked, run.part(0, 0.9));
   const [u, v] = fits.map(({ residuals }, side) => {
     const values = featuresOf(rowSpan(residuals, residuals.rows - n), features);
     requireFullRank(

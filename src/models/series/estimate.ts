@@ -5,6 +5,7 @@ import { pairedSamples } from "../../data/read.js";
 import type { Points } from "../../data/sample.js";
 import { requirePoints } from "../../data/variable.js";
 import type { CommonOptions } from "../../engine/options.js";
+import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { centreColumns, type Dense, transpose } from "../../math/dense.js";
 import { columnMoments, rowSpan } from "../../math/matrices.js";
@@ -13,6 +14,7 @@ import { coefficientsOf, orderByAic, rowsForOrder } from "./autoregression.js";
 import { modelOf, recursionOf } from "./built-in.js";
 import type { BuiltInModel, Estimate, SeriesModel, SettledModel } from "./model.js";
 import { checkPersistence, checkRoots, companionRadius } from "./stationarity.js";
+import { fitVolatility } from "./volatility.js";
 
 export interface FittedSeries {
   model: SettledModel | SeriesModel;
@@ -75,17 +77,21 @@ function fitOwnModel(series: Points, model: SeriesModel): FittedSeries {
   return { model, fit: fit as Estimate, residuals };
 }
 
-export function estimateSeries(
+export async function estimateSeries(
   series: Points,
   choice: BuiltInModel | SeriesModel,
   warnings: string[],
-): FittedSeries {
+  run: Run,
+): Promise<FittedSeries> {
   if ("fit" in choice) return fitOwnModel(series, choice);
   const { name, rows, columns } = series;
   const model = settle(choice, series);
   requireRows(rows, rowsNeeded(model, columns), `the ${model.type} model of ${name}`);
   const steps = modelOf(model, columns);
-  const fit = steps.fit(series);
+  const fit =
+    model.type === "none" || model.type === "var"
+      ? steps.fit(series)
+      : await fitVolatility(recursionOf(model, columns), model.intercept, series, run);
   const residuals = steps.residuals(series, fit);
   if (model.type === "none") return { model, fit, residuals };
   if (model.type !== "var") {

@@ -164,10 +164,11 @@ export async function fitTimeSeries(
   const columnNames = namesFor(checked.columnNames, points.columns, "columnNames", "y");
   const choice = builtInRule(checked.model ?? "var", "model");
   const run = new Run(checked);
-  const fitted = estimateSeries(
+  const fitted = await estimateSeries(
     points,
     choice.type === "none" ? { type: "var", order: 0, intercept: false } : choice,
     warnings,
+    run.part(0, 0.95),
   );
   const model = fitted.model as Exclude<SettledModel, { type: "none" }>;
   const { names, estimates, covariance, loss } =

@@ -129,7 +129,7 @@ export async function hsicTimeSeriesTest(
   } = checked;
   const plan = planTest(checked, 0, ["bootstrap"]);
   const run = new Run(checked);
-  const { fits, rows, kept, lags, parameters, warnings } = fitPair(x, y, checked);
+  const { fits, rows, kept, lags, parameters, warnings } = await fitPair(x, y, checked, run.part(0, 0.05));
   const oneStep =
     checked.update !== "refit" &&
     fits.some(({ model, residuals }) => modelOf(model, residuals.columns).oneStep);
@@ -173,7 +173,11 @@ export async function hsicTimeSeriesTest(
     }
     return { values: Float64Array.from(indices, (b) => sumOver(profiles[b], parameters.lagRange)), error: 0 };
   }
-  const verdict = await resample({ observed: statistic, tie: TIE * Math.abs(statistic), draw }, plan, run);
+  const verdict = await resample(
+    { observed: statistic, tie: TIE * Math.abs(statistic), draw },
+    plan,
+    run.part(0.05, 1),
+  );
 
   if (replicates.failed > 0)
     warnings.push(`${replicates.failed} of the replicates failed to fit, and were drawn again.`);

@@ -1,5 +1,5 @@
 // From the statistics at every lag, in the data and in each replicate, to single-lag and joint tests.
-import { range, sum } from "../../math/vector.js";
+import { range } from "../../math/vector.js";
 
 export type LagDirection = "both" | "x-leads" | "y-leads";
 
@@ -27,7 +27,9 @@ export function rangeOf(direction: LagDirection, lags: number): LagRange {
 /** `values` runs from the most negative lag to the most positive. */
 export function sumOver(values: Float64Array, [from, to]: LagRange): number {
   const zero = values.length >> 1;
-  return sum(values.subarray(zero + from, zero + to + 1));
+  let total = 0;
+  for (let lag = from; lag <= to; lag++) total += values[zero + lag];
+  return total;
 }
 
 /** A replicate this little below the observed value, in proportion, differs only by rounding. */
@@ -35,16 +37,17 @@ export const TIE = 1e-10;
 
 /** Whether errors of this size at each lag could change the side on which a replicate falls in any test. */
 export function isCloseCall(values: Float64Array, observed: Float64Array, error: number): boolean {
-  const close = (lags: LagRange) =>
-    Math.abs(sumOver(values, lags) - sumOver(observed, lags)) <= error * (lags[1] - lags[0] + 1);
-  const testsUpTo = (m: number): LagRange[] => [
-    [m, m],
-    [-m, -m],
-    [0, m],
-    [-m, 0],
-    [-m, m],
-  ];
-  return error > 0 && range((values.length + 1) / 2).some((m) => testsUpTo(m).some(close));
+  if (error === 0) return false;
+  const zero = values.length >> 1;
+  const gapAt = (lag: number) => values[zero + lag] - observed[zero + lag];
+  const close = (gap: number, terms: number) => Math.abs(gap) <= error * terms;
+  for (let m = 0, ahead = 0, behind = 0; m <= zero; m++) {
+    ahead += gapAt(m);
+    behind += gapAt(-m);
+    if (close(gapAt(m), 1) || close(gapAt(-m), 1) || close(ahead, m + 1) || close(behind, m + 1)) return true;
+    if (close(ahead + behind - gapAt(0), 2 * m + 1)) return true;
+  }
+  return false;
 }
 
 export function lagProfile(observed: Float64Array, replicates: readonly Float64Array[]): LagProfile {

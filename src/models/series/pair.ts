@@ -2,6 +2,7 @@
 import { integer, numberRule, oneOf, type Rules } from "../../data/options.js";
 import type { Numeric } from "../../data/sample.js";
 import type { CommonOptions } from "../../engine/options.js";
+import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { requireRows } from "../columns.js";
 import { estimateSeries, type FittedSeries, readSeries } from "./estimate.js";
@@ -50,7 +51,12 @@ export interface SeriesPair {
   warnings: string[];
 }
 
-export function fitPair(x: Numeric, y: Numeric, options: SeriesPairOptions & CommonOptions): SeriesPair {
+export async function fitPair(
+  x: Numeric,
+  y: Numeric,
+  options: SeriesPairOptions & CommonOptions,
+  run: Run,
+): Promise<SeriesPair> {
   const { model = "var", modelX = model, modelY = model, direction, lag } = options;
   const { lags = Math.max(3, Math.abs(lag ?? 0)) } = options;
   if (lag !== undefined && (direction !== undefined || Math.abs(lag) > lags)) {
@@ -62,9 +68,16 @@ export function fitPair(x: Numeric, y: Numeric, options: SeriesPairOptions & Com
   const warnings: string[] = [];
   const series = readSeries({ x, y }, options, warnings);
   requireRows(series[0].rows, lags + 4, `a test up to lag ${lags}`);
-  const fits = [modelX, modelY].map((choice, side) =>
-    estimateSeries(series[side], modelRule(choice, "model"), warnings),
-  );
+  const fits: FittedSeries[] = [];
+  for (const [side, choice] of [modelX, modelY].entries())
+    fits.push(
+      await estimateSeries(
+        series[side],
+        modelRule(choice, "model"),
+        warnings,
+        run.part(side / 2, (side + 1) / 2),
+      ),
+    );
   const kept = Math.min(...fits.map(({ residuals }) => residuals.rows));
   requireRows(kept, lags + 4, `a test of the residuals up to lag ${lags}`);
   const [first, second] = fits.map((fit) => ("fit" in fit.model ? { type: "custom" as const } : fit.model));

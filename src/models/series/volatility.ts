@@ -1,8 +1,15 @@
 // Variance models Y_t = V_t^(1/2)·η_t, fitted by Gaussian quasi-likelihood.
 
+import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
 import { centreColumns, columnMeans, type Dense, zeros } from "../../math/dense.js";
-import { differentiate, type Evaluation, minimise } from "../../math/optimise.js";
+import {
+  differentiate,
+  type Evaluation,
+  type Minimum,
+  minimise,
+  minimiseAsync,
+} from "../../math/optimise.js";
 import {
   factorInPlace,
   invertFactored,
@@ -112,12 +119,8 @@ function transform(recursion: Recursion, source: Dense, fit: Estimate, inverse: 
   return result;
 }
 
-function maximiseLikelihood(
-  recursion: Recursion,
-  series: Dense,
-  presample: Float64Array,
-  everyStart: boolean,
-): Float64Array {
+/** The search for the maximum: where to start, the best first, what to minimise, and the estimate that results. */
+function likelihoodSearch(recursion: Recursion, series: Dense, presample: Float64Array) {
   const constrain = (free: Float64Array) => recursion.constrain(free, presample);
   const loss = (free: Float64Array, detail: Detail) =>
     quasiLoss(recursion, series, constrain(free), presample, detail);
@@ -131,17 +134,20 @@ function maximiseLikelihood(
   }
   const starts = STARTS.map(([arch, garch]) => recursion.start(arch, garch, presample))
     .map((free) => ({ free, value: loss(free, "value").value }))
-    .sort((a, b) => a.value - b.value);
-  const [best] = (everyStart ? starts : starts.slice(0, 1))
-    .map(({ free }) => minimise(objective, free))
-    .filter(({ converged }) => converged)
-    .sort((a, b) => a.evaluation.value - b.evaluation.value);
-  if (best) return recursion.admit(constrain(best.point)) ?? constrain(best.point);
-  const advice = "Check that the series is stationary, or use a model with fewer parameters.";
-  throw new CovaryError(
-    "not-converged",
-    `The likelihood of the variance model did not converge in 500 steps. ${advice}`,
-  );
+    .sort((a, b) => a.value - b.value)
+    .map(({ free }) => free);
+  function estimateFrom(minima: Minimum<Evaluation>[]): Float64Array {
+    const [best] = minima
+      .filter(({ converged }) => converged)
+      .sort((a, b) => a.evaluation.value - b.evaluation.value);
+    if (best) return recursion.admit(constrain(best.point)) ?? constrain(best.point);
+    const advice = "Check that the series is stationary, or use a model with fewer parameters.";
+    throw new CovaryError(
+      "not-converged",
+      `The likelihood of the variance model did not converge in 500 steps. ${advice}`,
+    );
+  }
+  return { starts, objective, estimateFrom };
 }
 
 /** θ + I⁻¹·score, with the step halved until the model is stationary and fits no worse. */
@@ -167,22 +173,42 @@ function scoringStep(
   return parameters;
 }
 
+function centring(series: Dense, intercept: boolean) {
+  const centre = intercept ? columnMeans(series) : new Float64Array(series.columns);
+  const centred = centreColumns(series, centre);
+  return { centre, centred, presample: meanOuterProduct(centred).data };
+}
+
+/** The fit to the data: from every start, with a pause at each step. */
+export async function fitVolatility(
+  recursion: Recursion,
+  intercept: boolean,
+  series: Dense,
+  run: Run,
+): Promise<Estimate> {
+  const { centre, centred, presample } = centring(series, intercept);
+  const { starts, objective, estimateFrom } = likelihoodSearch(recursion, centred, presample);
+  const minima: Minimum<Evaluation>[] = [];
+  for (const [k, start] of starts.entries())
+    minima.push(
+      await minimiseAsync((free) => run.pause(k / starts.length).then(() => objective(free)), start),
+    );
+  return { centre, presample, parameters: estimateFrom(minima) };
+}
+
+/** The model as the bootstrap uses it, whose refits take only the best start. */
 export function volatility(recursion: Recursion, intercept: boolean): SeriesModel<Estimate> {
-  function estimate(
-    series: Dense,
-    solve: (centred: Dense, presample: Float64Array) => Float64Array,
-  ): Estimate {
-    const centre = intercept ? columnMeans(series) : new Float64Array(series.columns);
-    const centred = centreColumns(series, centre);
-    const presample = meanOuterProduct(centred).data;
-    return { centre, presample, parameters: solve(centred, presample) };
-  }
   return {
     whiten: true,
-    fit: (series, earlier) =>
-      estimate(series, (centred, presample) => maximiseLikelihood(recursion, centred, presample, !earlier)),
-    oneStep: (series, fit) =>
-      estimate(series, (centred, presample) => scoringStep(recursion, centred, presample, fit.parameters)),
+    fit(series) {
+      const { centre, centred, presample } = centring(series, intercept);
+      const { starts, objective, estimateFrom } = likelihoodSearch(recursion, centred, presample);
+      return { centre, presample, parameters: estimateFrom([minimise(objective, starts[0])]) };
+    },
+    oneStep(series, { parameters }) {
+      const { centre, centred, presample } = centring(series, intercept);
+      return { centre, presample, parameters: scoringStep(recursion, centred, presample, parameters) };
+    },
     residuals: (series, fit) => transform(recursion, centreColumns(series, fit.centre), fit, true),
     simulate: (innovations, fit) =>
       centreColumns(
