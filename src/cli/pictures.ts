@@ -64,7 +64,10 @@ function dataOf(table: Table | undefined, values: Values, result: object): Data 
   const pick = columnPicker(table);
   const y = pick(list);
   // A model's own names for its columns may be lags, which the table lacks.
-  if ("coefficients" in result) return { x: values.x ? pick(values.x as string) : undefined, y };
+  if ("coefficients" in result) {
+    const x = [values.x, values.index].flatMap((given) => (typeof given === "string" ? pick(given) : []));
+    return x.length > 0 ? { x, y } : { y };
+  }
   const named = columnNames ?? (values.x as string | undefined);
   const x = named
     ? pick(named)

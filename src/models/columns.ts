@@ -19,8 +19,6 @@ export function columnScales({ data, rows, columns }: Dense): Float64Array {
   return squares.map((total) => Math.sqrt(total / rows));
 }
 
-export { standardisedColumns as standardise } from "../math/matrices.js";
-
 /** Centred rows times the symmetric inverse root of their covariance. */
 export function whiten(matrix: Dense): Dense {
   const centred = centreColumns(matrix);

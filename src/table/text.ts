@@ -8,7 +8,7 @@ import { badFile } from "./table.js";
 export type Texts = AsyncGenerator<string, void>;
 
 /** UTF-16 shows by its byte-order mark, or by the zeros beside Latin letters. */
-function markedEncoding(head: Uint8Array): string | undefined {
+export function markedEncoding(head: Uint8Array): string | undefined {
   const zeros = (first: number) => head.filter((byte, k) => k % 2 === first && byte === 0).length;
   if (startsWith(head, "\xff\xfe") || zeros(1) - zeros(0) > head.length / 4) return "utf-16le";
   if (startsWith(head, "\xfe\xff") || zeros(0) - zeros(1) > head.length / 4) return "utf-16be";

@@ -88,6 +88,12 @@ test("without the optional packages CSV works, and the rest says what to install
   expect(bare(writeScratch("a.parquet", "PAR1\x15")).stderr).toContain("npm install hyparquet");
 });
 
+test("a refusal comes with the notes on how the file was read", () => {
+  const input = Buffer.from("größe,b\n1,2\n3,5\n4,4\n", "latin1");
+  const { stderr } = covary(["fit", "-", "--y", "height", "--x", "b"], { input });
+  expect(stderr).toMatch(/read as windows-1252.*\n.*no column "height"/);
+});
+
 test("watch draws its stream and the change in it", () => {
   const input = `level\n${normalRows(3, 900, 1)
     .map(([value], t) => value + (t < 512 ? 0 : 4))

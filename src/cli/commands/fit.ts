@@ -39,16 +39,9 @@ function fitReport({ title, facts }: FitMethod, fit: Fit): string[] {
     HEADER,
     ...tableRows(fit).map(({ name, numbers }) => [name, ...numbers.map(cell)]),
   ]);
-  return [
-    title,
-    "",
-    ...alignRows(summary),
-    "",
-    ...table,
-    "",
-    `The intervals are at ${formatNumber(100 * fit.confidence)}%.`,
-    ...remarks(fit),
-  ];
+  const intervals = `The intervals are at ${formatNumber(100 * fit.confidence)}%.`;
+  const coefficients = fit.names.length > 0 ? ["", ...table, "", intervals] : [];
+  return [title, "", ...alignRows(summary), ...coefficients, ...remarks(fit)];
 }
 
 export const command: Command = {
@@ -70,7 +63,8 @@ export const command: Command = {
     for (const flag of ["x", "index"]) if (flag in method.flags) required(values, flag);
     if (save && out && resolve(save) === resolve(out))
       throw usageError("--out and --save name the same file.");
-    for (const path of [save, out]) if (path !== undefined) checkOutput(path, operands);
+    const inputs = operands.map((name) => (name === "-" ? "/dev/stdin" : name));
+    for (const path of [save, out]) if (path !== undefined) checkOutput(path, inputs);
     const drawn = values.plot !== undefined || values.report !== undefined;
     const options = {
       ...(drawn && "resamples" in method.flags && { bands: true }),

@@ -6,6 +6,7 @@ import type { CovariancePrediction } from "../../models/covariance/matrices.js";
 import { alongIndex, sweepsOver } from "../../models/covariance/sweeps.js";
 import { type Restored, restore } from "../../restore.js";
 import { BLUE, brief, type Figure, type Kind, type Panel, type Plot, shortName, tick } from "../figure.js";
+import type { Series } from "../series.js";
 
 const FORMATS = [
   "covary/covariance-regression",
@@ -30,11 +31,13 @@ interface Path {
   label: string;
   rows: number[];
   places: number[];
+  /** The places are days since 1970. */
+  dates?: boolean;
 }
 
 const [MOST_PATHS, MOST_PANELS] = [4, 15];
 
-function pathsOf({ axes, points }: Survey): Path[] {
+function pathsOf({ axes, points }: Survey, columns: Series[] = []): Path[] {
   return axes.flatMap((name, c) => {
     const groups = new Map<string, number[]>();
     for (const [row, point] of points.entries()) {
@@ -44,7 +47,8 @@ function pathsOf({ axes, points }: Survey): Path[] {
     const [longest] = [...groups.values()].sort((a, b) => b.length - a.length);
     const rows = longest.sort((a, b) => points[a][c] - points[b][c]);
     const places = rows.map((row) => points[row][c]);
-    return new Set(places).size > 2 ? { label: shortName(name, 26), rows, places } : [];
+    const dates = columns.find((column) => column.name === name)?.dates;
+    return new Set(places).size > 2 ? { label: shortName(name, 26), rows, places, dates } : [];
   });
 }
 
@@ -83,13 +87,19 @@ function surveyOf(model: Model): Survey {
   return estimated(axes, pointsOf({ x, index }), model.predict(x, { index }));
 }
 
-function panelOf({ label, rows, places }: Path, heading: string, line: Line, Plot: Plot, scale = {}): Panel {
+function panelOf(
+  { label, rows, places, dates }: Path,
+  heading: string,
+  line: Line,
+  Plot: Plot,
+  scale = {},
+): Panel {
   const { estimates, lower, upper } = line;
-  const x = (_: number, k: number) => places[k];
+  const x = (_: number, k: number) => (dates ? new Date(places[k] * 86_400_000) : places[k]);
   return {
     height: 190,
     marginLeft: 50,
-    x: { label, tickFormat: tick, tickSpacing: 55 },
+    x: dates ? { label: null } : { label, tickFormat: tick, tickSpacing: 55 },
     y: { label: heading, nice: true, tickFormat: tick, tickSpacing: 30, ...scale },
     marks: [
       lower &&
@@ -124,7 +134,7 @@ function covarianceKind(
   scale: object,
   linesOf: (survey: Survey, names: string[]) => [string, Line][],
 ): Kind<Model>["make"] {
-  return (saved, _, Plot) => {
+  return (saved, { x }, Plot) => {
     const model = restore<Model["format"]>(saved);
     const survey = surveyOf(model);
     const names =
@@ -133,7 +143,7 @@ function covarianceKind(
       survey.lower && "confidence" in model ? bandsAt(model.confidence) : "",
       survey.axes.length > 1 || survey.points[0].length > 1 ? "The other covariates are held fixed." : "",
     ];
-    return pathsOf(survey)
+    return pathsOf(survey, x)
       .slice(0, MOST_PATHS)
       .map((path) =>
         limited(
