@@ -72,8 +72,11 @@ const peer = (name, prepare) => ({
   async measure(data) {
     const { GPU } = await import("gpu.js").catch(() => Promise.reject(new Missing("gpu.js")));
     Object.assign(globalThis, (await import("webgpu")).globals);
+    // Left to ask for itself, gpu.js might get the weaker of a laptop's two GPUs.
+    const webGpu = await findWebGpu();
+    const requestAdapter = () => webGpu.requestAdapter({ powerPreference: "high-performance" });
     Object.defineProperty(globalThis, "navigator", {
-      value: { gpu: await findWebGpu() },
+      value: { gpu: { requestAdapter } },
       configurable: true,
     });
     const gpu = new GPU({ mode: "webgpu" });
@@ -98,7 +101,7 @@ export const gpuJsCovariance = (formula) =>
 
 /**
  * The mean covariance under the permutations of a seed, in two ways: as covary does it, with nothing of size n² held,
- * and with both centred matrices kept on the device, which the default limits allow up to n = 5,792.
+ * and with both centred matrices kept on the device, which takes 8n² bytes.
  */
 export function gpuJsPermutations(formula, seed, count) {
   const permuting = (name, prepare) =>
@@ -128,5 +131,3 @@ export function gpuJsPermutations(formula, seed, count) {
     }),
   ];
 }
-
-export const gpuJsHsic = (bandwidth) => gpuJsCovariance(gaussianFormula(bandwidth));

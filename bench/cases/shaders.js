@@ -7,7 +7,7 @@ import { gaussian } from "../measure.js";
 const hardware = (await devices()).some(
   ({ device, available, software }) => device === "webgpu" && available && !software,
 );
-const [ROWS, PERMUTED_ROWS] = hardware ? [40_000, 4000] : [4000, 1000];
+const [ROWS, PERMUTED_ROWS] = hardware ? [20_000, 4000] : [4000, 1000];
 const [BANDWIDTH, SEED, RESAMPLES] = [3, 1, 99];
 const device = "webgpu";
 
