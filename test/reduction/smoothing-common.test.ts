@@ -61,13 +61,20 @@ describe.skipIf(!hasWebGpu)("on WebGPU", () => {
       mave,
       { order: { type: "cross-validation", maxDimension: 2 }, maxIterations: 3 },
     ],
-    ["lmopg with a narrow residual", lmopg, { dimension: 1, bandwidthX: 3, bandwidthY: 0.3 }],
     ["ckq with a light ridge", ckq, { dimension: 1, ...given, quantile: 0.8, ridge: 1e-4 }],
     ["ckt", ckt, { dimension: 1, ...given, fitter: (_, values) => values }],
     ["ciseCk", ciseCk, { dimension: 2 }],
   ])("%s finds the CPU's subspace", async (_, method, options) => {
     const [cpu, gpu] = await onBothDevices(method, options);
     expect(spanGap(gpu.directions, cpu.directions)).toBeLessThan(1e-3);
+  });
+
+  test("EM that creeps is followed below the rounding of one step", async () => {
+    const options = { dimension: 2, bandwidthX: 3, bandwidthY: 0.3 };
+    const [cpu, gpu] = await onBothDevices(lmopg, options);
+    const early = await lmopg(x, y, { ...options, tolerance: 1e-4, device: "cpu" });
+    const [gap, earlyGap] = [gpu, early].map(({ directions }) => spanGap(directions, cpu.directions));
+    expect(gap).toBeLessThan(Math.min(1e-3, earlyGap / 2));
   });
 
   test("modes at new points are the CPU's", async () => {

@@ -27,7 +27,7 @@ interface ModalChoices {
   bandwidthY?: number;
   /** The most EM steps at one point. Default 100. */
   maxIterations?: number;
-  /** A point has converged once no coefficient moves by this much. Default 1e-6, and at least 1e-4 on a GPU. */
+  /** A point has converged once no coefficient moves by this much. Default 1e-6. */
   tolerance?: number;
 }
 

@@ -67,6 +67,7 @@ export async function fitModes(
   const modes = planeValues(start, anchors).data;
   const slopes = { ...start.slopes, data: start.slopes.data.slice() };
   const weightsOf = modalWeights(z, y, anchors, settings);
+  const lastChanges = new Float64Array(anchors.rows).fill(Number.POSITIVE_INFINITY);
   let [moving, iterations] = [range(anchors.rows), 0];
   while (moving.length > 0 && iterations < maxIterations) {
     const fits = await localLinear(weightsOf({ modes, slopes }, moving), design, stretch(++iterations));
@@ -77,7 +78,10 @@ export async function fitModes(
       for (let c = 0; c < after.length; c++) change = Math.max(change, Math.abs(after[c] - before[c]));
       modes[j] = values[k];
       before.set(after);
-      return change >= Math.max(tolerance, fits.resolution);
+      // EM creeps, so a small change is only put down to rounding once it has stopped shrinking.
+      const rounding = change < fits.resolution && change >= lastChanges[j];
+      lastChanges[j] = change;
+      return change >= tolerance && !rounding;
     });
   }
   return { modes, slopes, start, unsettled: moving.length, iterations };
