@@ -87,6 +87,19 @@ test("a file pasted together from UTF-8 and Windows-1252 keeps one label", async
   expect(await labelsIn(Buffer.concat(parts))).toEqual(["Zürich", "Genève", "Zürich"]);
 });
 
+test.each(["ru", "zh", "el"])(
+  "one stray byte leaves the rest of a UTF-8 file in %s as it is",
+  async (language) => {
+    const names = new Intl.DisplayNames(language, { type: "region" });
+    const labels = COUNTRIES.split(" ").map((code) => names.of(code));
+    const { columns, notes } = await read(
+      Buffer.concat([Buffer.from(fileOf(labels)), Buffer.from("\n9,caf\xe9", "latin1")]),
+    );
+    expect(columns[1].values).toEqual([...labels, "café"]);
+    expect(notes.join()).toMatch(/a mix of UTF-8.*"café"/);
+  },
+);
+
 test("what cannot be told is refused, until the option settles it", async () => {
   const doubtful = encode(fileOf(["Română", "other"]), "windows-1250");
   await expectRefusal(

@@ -11,6 +11,7 @@ import { noiseCost, surprise } from "./surprise.js";
 const MARGIN = 2;
 /** The log odds against a code page that is not on the list. */
 const UNKNOWN_RARITY = 6;
+const UTF8_BYTE = 3;
 const ENOUGH_WORDS = 300;
 
 export interface Reader {
@@ -48,6 +49,15 @@ export const READERS: Reader[] = [
   MIXED,
 ];
 
+const isUtf8 = (word: Uint8Array) => tryDecode("utf-8", word) !== undefined;
+
+/** Few words are valid UTF-8 by chance, so in a mix those cost little, whatever their language. */
+function costOf(reader: Reader, words: Uint8Array[], texts: string[]): number {
+  if (reader !== MIXED) return surprise(texts, reader.page);
+  const others = texts.filter((_, k) => !isUtf8(words[k]));
+  return surprise(others, reader.page) + UTF8_BYTE * sum(words.filter(isUtf8).map(({ length }) => length));
+}
+
 /** Words with bytes beyond ASCII, by their spelling. Once there are enough, only one with a new byte joins them. */
 export class Words {
   private readonly found = new Map<string, Uint8Array>();
@@ -72,7 +82,7 @@ export class Words {
     const readings = READERS.flatMap((reader) => {
       const texts = words.map(reader.decode);
       return texts.every((text) => text !== undefined)
-        ? { reader, texts, cost: surprise(texts, reader.page) }
+        ? { reader, texts, cost: costOf(reader, words, texts) }
         : [];
     }).sort((a, b) => a.cost - b.cost);
     const [best] = readings;
@@ -89,6 +99,15 @@ export class Words {
       );
     }
     const alike = readings.filter(({ texts }) => texts.every((text, k) => text === best.texts[k]));
-    return { readers: alike.map(({ reader }) => reader), example: best.texts[0] };
+    return {
+      readers: alike.map(({ reader }) => reader),
+      example:
+        best.texts[
+          Math.max(
+            0,
+            words.findIndex((word) => !isUtf8(word)),
+          )
+        ],
+    };
   }
 }
