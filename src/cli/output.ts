@@ -16,7 +16,8 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
   const target = statSync(path, { throwIfNoEntry: false });
   if (target && !target.isFile()) throw refusal(path, "it is not a plain file.");
   for (const input of inputs) {
-    const source = statSync(input, { throwIfNoEntry: false });
+    // Stdin may be a file that the shell has opened.
+    const source = statSync(input === "-" ? "/dev/stdin" : input, { throwIfNoEntry: false });
     if (target && source?.ino === target.ino && source.dev === target.dev)
       throw refusal(path, "it is an input. Choose another name.");
   }

@@ -35,7 +35,7 @@ function checkPaths({ operands, values }: Invocation, flags: Flags): void {
         ? values[name]
         : [],
     );
-    checkOutput(path, [...operands.map((name) => (name === "-" ? "/dev/stdin" : name)), ...others]);
+    checkOutput(path, [...operands, ...others]);
     if (others.some((other) => resolve(other) === resolve(path)))
       throw usageError(`--${flag} names a file that another flag names too.`);
     if (!extension.test(path)) throw usageError(`--${flag} needs a name such as ${flags[flag].value}.`);

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import {
@@ -77,6 +77,16 @@ test("test offers joint HSIC and partial distance correlation", async () => {
   );
 });
 
+test("an output is not written over the file on stdin", () => {
+  const path = writeCsv("redirected.csv", ["a", "b"], normalRows(1, 9, 2));
+  const before = readFileSync(path, "utf8");
+  const { status, stderr } = covary(["pairs", "-", "--out", path], {
+    stdio: [openSync(path), "pipe", "pipe"],
+  });
+  expect([status, readFileSync(path, "utf8")]).toEqual([2, before]);
+  expect(stderr).toMatch(/it is an input/);
+});
+
 describe("watch", () => {
   const stream = normalRows(2, 400, 2).map((row, t) => row.map((value) => value + (t >= 256 ? 4 : 0)));
   const text = (some) => `when,u,v\n${some.map((row) => `noon,${row}\n`).join("")}`;
@@ -92,6 +102,12 @@ describe("watch", () => {
     child.kill("SIGINT");
     expect((await once(child, "exit"))[0]).toBe(130);
     expect(Mmdew.fromJSON(readFileSync(state, "utf8")).count).toBe(expected[0].time + 1);
+  });
+
+  test("reads a spreadsheet's UTF-16, with its hint and its empty rows", () => {
+    const saved = `\ufeffsep=,\n${text(stream).replace("\n", "\n,,\n")}`.replaceAll("\n", "\r\n");
+    const { stdout } = covary(["watch", "--json", "--seed", "5"], { input: Buffer.from(saved, "utf16le") });
+    expect(stdout).toBe(`${JSON.stringify(expected[0])}\n`);
   });
 
   test("keeps the rows before a bad one, and goes on from them", () => {

@@ -63,8 +63,7 @@ export const command: Command = {
     for (const flag of ["x", "index"]) if (flag in method.flags) required(values, flag);
     if (save && out && resolve(save) === resolve(out))
       throw usageError("--out and --save name the same file.");
-    const inputs = operands.map((name) => (name === "-" ? "/dev/stdin" : name));
-    for (const path of [save, out]) if (path !== undefined) checkOutput(path, inputs);
+    for (const path of [save, out]) if (path !== undefined) checkOutput(path, operands);
     const drawn = values.plot !== undefined || values.report !== undefined;
     const options = {
       ...(drawn && "resamples" in method.flags && { bands: true }),

@@ -1,5 +1,4 @@
 import { existsSync, readFileSync } from "node:fs";
-import { createInterface } from "node:readline";
 import { isDeepStrictEqual } from "node:util";
 import type { MmdewOptions } from "../../comparison/mmdew/settings.js";
 import { type Change, Mmdew } from "../../comparison/mmdew.js";
@@ -13,6 +12,7 @@ import { formatNumber } from "../report.js";
 import { tableFlags } from "../table-flags.js";
 import { print, printJson } from "../terminal.js";
 import { furtherOptions, kernelFlags, optionsFlag, withKernel } from "../test-flags.js";
+import { eachLine } from "../watch/lines.js";
 import { RowReader } from "../watch/rows.js";
 
 const detectorFlags: Flags = {
@@ -63,24 +63,6 @@ function openDetector(options: MmdewOptions, path?: string): Mmdew {
 function describe({ time, position, statistic, threshold }: Change): string {
   const evidence = `squared MMD ${formatNumber(statistic)}, threshold ${formatNumber(threshold)}`;
   return `Row ${time + 1}: a change near row ${position + 1} (${evidence}).`;
-}
-
-/** The lines of stdin, until it ends or the process is told to stop. */
-async function eachLine(take: (text: string, line: number) => void, signal?: AbortSignal): Promise<void> {
-  const lines = createInterface({ input: process.stdin, crlfDelay: Number.POSITIVE_INFINITY, signal });
-  const terminate = () => {
-    process.exitCode = 143;
-    lines.close();
-  };
-  process.once("SIGTERM", terminate);
-  try {
-    let line = 0;
-    for await (const text of lines) take(text, ++line);
-  } finally {
-    process.off("SIGTERM", terminate);
-    process.stdin.destroy();
-  }
-  signal?.throwIfAborted();
 }
 
 function checkInvocation({ operands, values }: Invocation): void {

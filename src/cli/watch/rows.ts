@@ -22,6 +22,9 @@ function split(line: string, delimiter: string): string[] {
   return fields.map((field) => field.trim()).filter((field) => delimiter !== " " || field !== "");
 }
 
+/** A comment, a spreadsheet's hint at its separator, or nothing but separators. */
+const IDLE = /^\s*#|^sep=.$|^[\s,;|]*$/;
+
 export class RowReader {
   /** The rows left out for their gaps. */
   skipped = 0;
@@ -36,9 +39,9 @@ export class RowReader {
 
   /** A line's observation, or nothing for a header, a blank line, a comment or a row that is left out. */
   read(text: string, line: number): number[] | undefined {
-    if (text.trim() === "" || text.trimStart()[0] === "#") return undefined;
+    if (IDLE.test(text)) return undefined;
     this.delimiter ??= this.options.delimiter ?? [..."\t;|, "].find((mark) => text.includes(mark)) ?? "\t";
-    const cells = split(text.replace(/^\ufeff/, ""), this.delimiter);
+    const cells = split(text, this.delimiter);
     if (!this.names) {
       const { header = !cells.some(isQuantity) && !cells.every(isGap) } = this.options;
       this.names = header ? cells : cells.map((_, c) => `V${c + 1}`);
