@@ -1,4 +1,4 @@
-// The flags that the methods of kernel partial correlation share between `test` and `select`.
+// The flags that the conditional methods share between `test` and `select`.
 import { asNumber, type Flags, type Values } from "./flags.js";
 
 export const tiesFlag: Flags = { ties: { value: "RULE", help: "random (default, by the seed) or average" } };
@@ -9,12 +9,18 @@ export const graphFlags: Flags = {
   ...tiesFlag,
 };
 
-export const regressionFlags: Flags = {
-  ridge: { value: "E", parse: asNumber, help: "the ridge of the regressions" },
-  "low-rank": { help: "approximate the kernel matrices, for many rows" },
+export const lowRankFlags: Flags = {
+  approximation: { value: "NAME", help: "low-rank, to approximate the kernel matrices for many rows" },
+  rank: { value: "N", parse: asNumber, help: "the largest rank of that approximation, which it turns on" },
 };
 
-/** Turns `--low-rank` into the `approximation` option. */
-export function withLowRank({ lowRank, ...options }: Values): Values {
-  return lowRank ? { approximation: { type: "low-rank" }, ...options } : options;
+export const regressionFlags: Flags = {
+  ridge: { value: "E", parse: asNumber, help: "the ridge of the regressions" },
+  ...lowRankFlags,
+};
+
+/** Moves `--rank` into the `approximation` option. */
+export function withLowRank({ rank, ...options }: Values): Values {
+  const { approximation: type = "low-rank" } = options;
+  return rank === undefined ? options : { ...options, approximation: { type, rank } };
 }

@@ -34,7 +34,7 @@ export interface KcmdRegressionOptions extends CommonOptions, TableOptions {
 
 export const KCMD_FORMAT = "covary/kcmd-regression";
 
-/** `JSON.stringify` saves it and `restoreModel` opens it. The table holds the slopes. */
+/** `JSON.stringify` saves it and `restore` opens it. The table holds the slopes. */
 export interface KcmdRegression extends Fitted<typeof KCMD_FORMAT>, CoefficientTable {
   /** The mean of y less the slopes' share. */
   intercept: number;

@@ -33,8 +33,8 @@ export interface KcmdScreenResult
     resamples: number;
     level: number;
     adjust: Adjustment;
-    seed: number;
   }> {
+  seed: number;
   pValues: number[];
   adjustedPValues: number[];
   /** The kernel that each predictor got. */
@@ -103,7 +103,7 @@ export async function kcmdScreen(
   const adjustedPValues = Array.from(adjustPValues(pValues, adjust));
   const ranking = Array.from(range(count)).sort((a, b) => pValues[a] - pValues[b] || scores[b] - scores[a]);
   const selected = ranking.filter((j) => adjustedPValues[j] <= level);
-  const parameters = { multipliers, resamples, level, adjust, seed };
+  const parameters = { multipliers, resamples, level, adjust };
   const findings = { method: "kcmd", selected, ranking, scores, n, parameters, warnings };
-  return { ...selectionResult(findings, run), pValues, adjustedPValues, kernels };
+  return { ...selectionResult(findings, run), seed, pValues, adjustedPValues, kernels };
 }

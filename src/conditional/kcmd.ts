@@ -32,7 +32,7 @@ export interface KcmdTestOptions extends MeanTestOptions {
   fitted?: Sample;
 }
 
-export type MddTestOptions = Omit<KcmdTestOptions, "kernel" | "rule">;
+export type MddTestOptions = Omit<KcmdTestOptions, "kernel" | "combine">;
 
 export interface KcmdQuantileTestOptions extends MeanTestOptions {
   /** Which quantile of y, between 0 and 1. Default 0.5. */
@@ -100,7 +100,7 @@ export async function mddTest(
   y: Sample,
   options: MddTestOptions = {},
 ): Promise<TestResult<KcmdParameters>> {
-  const { kernel: _kernel, rule: _rule, ...rules } = meanTestRules;
+  const { kernel: _kernel, combine: _combine, ...rules } = meanTestRules;
   const checked = readOptions<MddTestOptions>(options, { ...rules, fitted: sampleRule });
   return testResiduals("mdd", x, y, { ...checked, kernel: "distance" });
 }

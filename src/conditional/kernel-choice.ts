@@ -47,7 +47,7 @@ function upperRanks({ values, tie }: { values: Float64Array; tie: number }): Int
  */
 export async function chooseKernel(
   resamplers: Required<Resampler>[],
-  { rule, level, resamples }: { rule: ChoiceRule; level: number; resamples: number },
+  { combine, level, resamples }: { combine: ChoiceRule; level: number; resamples: number },
   run: Run,
 ): Promise<Choice> {
   const pools: Awaited<ReturnType<typeof drawAll>>[] = [];
@@ -64,13 +64,14 @@ export async function chooseKernel(
     await settle(critical());
     await settle(values.slice().sort()[resamples + 1 - least]);
     margins.push(
-      (values[0] - critical()) / ((rule === "paper" ? values[0] : Math.abs(values[0])) || Number.MIN_VALUE),
+      (values[0] - critical()) /
+        ((combine === "paper" ? values[0] : Math.abs(values[0])) || Number.MIN_VALUE),
     );
   }
   const chosen = margins.indexOf(Math.max(...margins));
   const ranks = pools.map(upperRanks);
   const asExtreme = range(resamples + 1).filter((b) => ranks.some((rank) => rank[b] <= least)).length;
   const pValues = counts.map((count) => count / (resamples + 1));
-  const pValue = rule === "paper" ? pValues[chosen] : asExtreme / (resamples + 1);
+  const pValue = combine === "paper" ? pValues[chosen] : asExtreme / (resamples + 1);
   return { chosen, pValues, pValue, draws: pools[chosen].values.slice(1) };
 }

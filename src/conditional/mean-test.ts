@@ -26,7 +26,7 @@ export interface MeanTestOptions extends TestOptions {
   /** The law of the bootstrap's weights. Default `"mammen"`. */
   multipliers?: Multiplier;
   /** How several kernels give one p-value. Default `"min-p"`. */
-  rule?: ChoiceRule;
+  combine?: ChoiceRule;
   /** The level at which kernels are compared. Default 0.05. */
   level?: number;
 }
@@ -37,7 +37,7 @@ export interface KcmdParameters {
   multipliers: Multiplier;
   /** These three are present when several kernels were given. */
   candidates?: { kernel: KernelReport; statistic: number; pValue: number }[];
-  rule?: ChoiceRule;
+  combine?: ChoiceRule;
   level?: number;
 }
 
@@ -45,7 +45,7 @@ export const meanTestRules: Rules<MeanTestOptions> = {
   ...testRules,
   kernel: (value, name) => (Array.isArray(value) ? listOf(kernelRule) : kernelRule)(value, name),
   multipliers: multiplierRule,
-  rule: /* @__PURE__ */ oneOf("min-p", "paper"),
+  combine: /* @__PURE__ */ oneOf("min-p", "paper"),
   level: fraction,
 };
 
@@ -55,7 +55,7 @@ export async function testMean(
   y: Variable,
   options: MeanTestOptions,
 ): Promise<TestResult<KcmdParameters>> {
-  const { multipliers = "mammen", rule = "min-p", level = 0.05 } = options;
+  const { multipliers = "mammen", combine = "min-p", level = 0.05 } = options;
   const kernels = [options.kernel].flat();
   const n = x.rows;
   const plan = planTest(options, n, ["bootstrap"]);
@@ -81,13 +81,13 @@ export async function testMean(
   if (usable.length < kernels.length) warnings.push(nothingToFind([x, y]));
 
   const conclude = ({ kernel, statistic }: (typeof candidates)[0], verdict: Verdict) => {
-    const parameters = { kernel, multipliers, ...(kernels.length > 1 && { candidates, rule, level }) };
+    const parameters = { kernel, multipliers, ...(kernels.length > 1 && { candidates, combine, level }) };
     return testResult({ method, statistic, n, parameters, warnings }, verdict, plan, run);
   };
   if (usable.length === 0) return conclude(candidates[0], withoutDraws(1));
   if (kernels.length === 1) return conclude(candidates[0], await resample(usable[0].resampler, plan, run));
   const resamplers = usable.map(({ resampler }) => resampler);
-  const choice = await chooseKernel(resamplers, { rule, level, resamples: plan.resamples }, run);
+  const choice = await chooseKernel(resamplers, { combine, level, resamples: plan.resamples }, run);
   for (const [k, { candidate }] of usable.entries()) candidate.pValue = choice.pValues[k];
   return conclude(usable[choice.chosen].candidate, choice);
 }

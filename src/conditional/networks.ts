@@ -38,14 +38,14 @@ export interface ConditionalGeneratorOptions extends TrainingOptions, Partial<Ge
   given: Numeric;
 }
 
-/** `JSON.stringify` saves it and `restoreMlpRegressor` opens it. */
+/** `JSON.stringify` saves it and `restore` opens it. */
 export interface MlpRegressor extends TrainingReport<RegressorSettings> {
   /** The fitted mean for each row of x. */
   predict(x: Numeric, options?: CommonOptions): Promise<number[][]>;
   toJSON(): SavedNetwork<RegressorSettings>;
 }
 
-/** `JSON.stringify` saves it and `restoreConditionalGenerator` opens it. */
+/** `JSON.stringify` saves it and `restore` opens it. */
 export interface ConditionalGenerator extends TrainingReport<GeneratorSettings> {
   /** `draws` (default 1) tables, each with one simulated row for each row of `given`. With no seed they are new each time. */
   sample(given: Numeric, options?: CommonOptions & { draws?: number }): Promise<number[][][]>;

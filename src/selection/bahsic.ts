@@ -43,6 +43,8 @@ export interface FeatureOptions extends CommonOptions {
   count?: number;
   /** The kernel on the columns of x. Default: Gaussian, with the root of their number as bandwidth. */
   kernel?: FeatureKernel;
+  /** The same, and it wins over `kernel`. */
+  kernelX?: FeatureKernel;
   /** Default: `"binary"` for two labels, `"multiclass"` for more, and a Gaussian on a standardised y for numbers. */
   kernelY?: Kernel | ClassKernel;
   /** Gives each column of x mean 0 and mean square 1 first. Default true. */
@@ -62,7 +64,7 @@ export interface BahsicOptions extends FohsicOptions {
 }
 
 export interface HsicSelectionParameters {
-  kernel: FeatureKernelObject;
+  kernelX: FeatureKernelObject;
   kernelY: ResponseReport;
   estimator: Estimator;
   standardize: boolean;
@@ -78,6 +80,7 @@ export const featureRules: Rules<FeatureOptions> = {
   ...commonRules,
   count: integer(1),
   kernel: featureKernelRule,
+  kernelX: featureKernelRule,
   kernelY: responseKernelRule,
   standardize: flag,
 };
@@ -105,7 +108,7 @@ async function selectByHsic(
   const problem = readProblem(y === null ? { x } : { x, y }, options, 4);
   const run = new Run(options);
   shortcutWanted(undefined, run);
-  const kernel = completeKernel(options.kernel);
+  const kernel = completeKernel(options.kernelX ?? options.kernel);
   const additive = kernel.type === "linear";
   const points = standardize
     ? standardisedColumns(problem.x)
@@ -119,7 +122,7 @@ async function selectByHsic(
   const found = await (additive || onePass
     ? rankOnce(criterion, points.columns, problem.count, true, run)
     : search(criterion, points.columns, problem.count, fraction, run));
-  const parameters = { kernel, kernelY: response.kernel, estimator, standardize, fraction, onePass };
+  const parameters = { kernelX: kernel, kernelY: response.kernel, estimator, standardize, fraction, onePass };
   return { ...conclude(method, problem, found, parameters, run), rounds: found.rounds };
 }
 

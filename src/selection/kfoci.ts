@@ -35,9 +35,7 @@ interface ForwardOptions extends CommonOptions {
 
 export interface FociOptions extends ForwardOptions, Pick<GraphChoices, "ties"> {
   /** Stops at this many columns, if it has not stopped by itself. */
-  maxFeatures?: number;
-  /** `false` goes on to `maxFeatures` whatever the scores, as `count` does. */
-  stop?: boolean;
+  maxCount?: number;
 }
 
 export interface KfociOptions extends FociOptions, GraphChoices {}
@@ -45,15 +43,15 @@ export interface KpcRkhsSelectOptions extends ForwardOptions, RegressionChoices 
 
 export interface KfociParameters extends GraphParameters {
   standardize: boolean;
-  stop: boolean;
-  seed: number;
+  /** Whichever of the two was given. */
+  count?: number;
+  maxCount?: number;
 }
 
 const forwardRules: Rules<ForwardOptions> = { ...commonRules, count: integer(1), standardize: flag };
 const fociRules: Rules<FociOptions> = {
   ...forwardRules,
-  maxFeatures: integer(1),
-  stop: flag,
+  maxCount: integer(1),
   ties: graphRules.ties,
 };
 
@@ -92,14 +90,14 @@ export function changedMeans(
 }
 
 async function selectByGraph(method: "kfoci" | "foci", x: Sample, y: Sample, options: KfociOptions) {
-  const { count, maxFeatures, stop = count === undefined, standardize = true, seed = drawSeed() } = options;
-  if (count !== undefined && (maxFeatures !== undefined || stop))
+  const { count, maxCount, standardize = true, seed = drawSeed() } = options;
+  if (count !== undefined && maxCount !== undefined)
     throw new CovaryError(
       "invalid-option",
-      "count fixes the number of columns, so it goes with neither maxFeatures nor stop.",
+      "count fixes the number of columns, so it cannot go with maxCount.",
     );
   const problem = readProblem({ x, y }, options, 3);
-  requireCount(maxFeatures, problem.width, "maxFeatures");
+  requireCount(maxCount, problem.width, "maxCount");
   const run = new Run(options);
   const points = standardize ? sampleScores(problem.x) : problem.x;
   const means = await GraphMeans.fit(problem.y, options, usualNeighbours(points.rows), seed, run);
@@ -109,14 +107,25 @@ async function selectByGraph(method: "kfoci" | "foci", x: Sample, y: Sample, opt
     const found = await changedMeans(points, round, means, part);
     const changes = Float64Array.from(found, ({ mean }) => mean);
     const best = means.relyOn(found[rankUpToRounding(changes)[0]]);
-    const final = stop && reached !== undefined && best <= reached + 1e-12 * Math.abs(reached);
+    const final = !count && reached !== undefined && best <= reached + 1e-12 * Math.abs(reached);
     reached = best;
     return { value: best, changes, final };
   };
-  const found = await accumulate(criterion, points.columns, count ?? maxFeatures ?? points.columns, 0, run);
+  const found = await accumulate(criterion, points.columns, count ?? maxCount ?? points.columns, 0, run);
   problem.warnings.push(...means.warnings());
-  const parameters = { ...means.parameters, standardize, stop, seed };
-  return conclude(method, { ...problem, count: count ?? found.rounds.length }, found, parameters, run);
+  const parameters = {
+    ...means.parameters,
+    standardize,
+    ...(count && { count }),
+    ...(maxCount && { maxCount }),
+  };
+  return conclude(
+    method,
+    { ...problem, count: count ?? found.rounds.length },
+    { ...found, seed },
+    parameters,
+    run,
+  );
 }
 
 /**

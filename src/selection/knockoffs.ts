@@ -44,8 +44,7 @@ export interface KpcKnockoffOptions extends CommonOptions, GraphChoices, Regress
   standardize?: boolean;
 }
 
-type EstimatorParameters =
-  (GraphParameters & { seed: number }) | (RegressionParameters & { kernelX: KernelReport });
+type EstimatorParameters = GraphParameters | (RegressionParameters & { kernelX: KernelReport });
 
 export type KpcKnockoffParameters = EstimatorParameters & {
   estimator: KpcEstimator;
@@ -60,6 +59,7 @@ export type KpcKnockoffParameters = EstimatorParameters & {
 interface LeftOut {
   coefficients: number[];
   parameters: EstimatorParameters;
+  seed?: number;
   warnings: string[];
 }
 
@@ -75,7 +75,7 @@ async function byGraph(all: Points, y: Variable, options: KpcKnockoffOptions, ru
   const coefficients = (await changedMeans(all, eachLeftOut(all), means, run)).map(({ mean }) =>
     means.shareAbove(mean)(whole),
   );
-  return { coefficients, parameters: { ...means.parameters, seed }, warnings: means.warnings() };
+  return { coefficients, parameters: means.parameters, seed, warnings: means.warnings() };
 }
 
 async function byRkhs(all: Points, y: Variable, options: KpcKnockoffOptions, run: Run): Promise<LeftOut> {
@@ -164,5 +164,11 @@ export async function kpcKnockoffSelect(
   const count = threshold === null ? 0 : scores.filter((w) => w >= threshold).length;
   const problem = { x: real, y: samples[2], numbers, width: real.columns, count, warnings };
   const parameters = { estimator, ...found.parameters, fdr, plus, standardize, threshold };
-  return conclude("kpc-knockoffs", problem, { ranking: rankByScore(scores), scores }, parameters, run);
+  return conclude(
+    "kpc-knockoffs",
+    problem,
+    { ranking: rankByScore(scores), scores, seed: found.seed },
+    parameters,
+    run,
+  );
 }

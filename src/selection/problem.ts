@@ -74,6 +74,7 @@ export function without(all: ArrayLike<number>, some: Iterable<number>): number[
 export interface Ranked {
   ranking: number[];
   scores: ArrayLike<number>;
+  seed?: number;
 }
 
 /** The result in terms of the caller's columns. Constant ones come last, with a score of 0. */
@@ -90,5 +91,8 @@ export function conclude<Parameters>(
   if (!scores.every(Number.isFinite))
     throw new CovaryError("invalid-data", "The scores overflow. Standardise the data, or rescale it.");
   const selected = ranking.slice(0, count);
-  return selectionResult({ method, selected, ranking, scores, n: x.rows, parameters, warnings }, run);
+  return selectionResult(
+    { method, selected, ranking, scores, n: x.rows, seed: ranked.seed, parameters, warnings },
+    run,
+  );
 }

@@ -3,7 +3,7 @@ import type { Stored } from "../data/stored.js";
 import type { RunReport } from "../engine/options.js";
 import type { Run } from "../engine/run.js";
 
-/** Plain data: `JSON.stringify` saves it and `JSON.parse` restores it. Columns are counted from 0. */
+/** Plain data: `JSON.stringify` saves it and `restore` opens it. Columns are counted from 0. */
 export interface SelectionResult<Parameters = Record<string, unknown>> extends Stored {
   method: string;
   /** The chosen columns, best first. */
@@ -14,6 +14,8 @@ export interface SelectionResult<Parameters = Record<string, unknown>> extends S
   scores: number[];
   /** The number of rows used. */
   n: number;
+  /** Only for a method that draws at random. Passing it again repeats the result. */
+  seed?: number;
   /** Every value that shaped the result, including those chosen from the data. */
   parameters: Parameters;
   warnings: string[];
@@ -26,6 +28,7 @@ interface Findings<Parameters> {
   ranking: ArrayLike<number>;
   scores: ArrayLike<number>;
   n: number;
+  seed?: number;
   parameters: Parameters;
   warnings: string[];
 }
@@ -35,7 +38,7 @@ export function selectionResult<Parameters>(
   findings: Findings<Parameters>,
   run: Run,
 ): SelectionResult<Parameters> {
-  const { method, selected, ranking, scores, n, parameters, warnings } = findings;
+  const { method, selected, ranking, scores, n, seed, parameters, warnings } = findings;
   return {
     format: "covary/selection",
     version: 1,
@@ -45,6 +48,7 @@ export function selectionResult<Parameters>(
     // Adding 0 turns −0, which JSON cannot hold, into 0.
     scores: Array.from(scores, (score) => score + 0),
     n,
+    ...(seed !== undefined && { seed }),
     parameters,
     warnings,
     run: run.finish(),

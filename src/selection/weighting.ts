@@ -15,7 +15,7 @@ import { conclude, readProblem } from "./problem.js";
 import { fitResponse, hsicWeightsOf, type ResponseReport, type Weights } from "./response.js";
 import type { SelectionResult } from "./result.js";
 
-export interface HsicWeightingOptions extends Omit<FeatureOptions, "kernel"> {
+export interface HsicWeightingOptions extends Omit<FeatureOptions, "kernel" | "kernelX"> {
   /** The number of columns to select. Default: those whose weight is not 0. */
   count?: number;
   /** The Gaussian's bandwidth on the weighted columns. Default: the root of their number. */
@@ -23,7 +23,7 @@ export interface HsicWeightingOptions extends Omit<FeatureOptions, "kernel"> {
   /** What the penalty on all the columns comes to, as a share of their unweighted HSIC. Default 0.01. */
   penalty?: number;
   /** The most steps of ascent. Default 200. */
-  steps?: number;
+  maxIterations?: number;
 }
 
 export interface HsicWeightingParameters {
@@ -32,7 +32,8 @@ export interface HsicWeightingParameters {
   bandwidth: number;
   penalty: number;
   /** The steps that were taken. */
-  steps: number;
+  iterations: number;
+  converged: boolean;
   /** The biased HSIC of the weighted columns. */
   hsic: number;
 }
@@ -102,27 +103,41 @@ export async function hsicWeighting(
   y: Sample,
   options: HsicWeightingOptions = {},
 ): Promise<SelectionResult<HsicWeightingParameters>> {
-  const { kernel: _, ...shared } = featureRules;
+  const { kernel: _kernel, kernelX: _kernelX, ...shared } = featureRules;
   const rules: Rules<HsicWeightingOptions> = {
     ...shared,
     bandwidth: positive,
     penalty: positive,
-    steps: integer(1),
+    maxIterations: integer(1),
   };
   const checked = readOptions(options, rules);
   const problem = readProblem({ x, y }, checked, 4);
   const run = new Run(checked);
   shortcutWanted(undefined, run);
   const width = problem.x.columns;
-  const { standardize = true, bandwidth = Math.sqrt(width), penalty = 0.01, steps: most = 200 } = checked;
+  const {
+    standardize = true,
+    bandwidth = Math.sqrt(width),
+    penalty = 0.01,
+    maxIterations: most = 200,
+  } = checked;
   const points = standardize ? standardisedColumns(problem.x) : problem.x;
   const response = await fitResponse(problem.y, checked.kernelY, run);
   const weights = await hsicWeightsOf(response.matrix, "biased", run);
   const at = (w: Float64Array) => hsicAt(points, w, 0.5 / bandwidth ** 2, weights, run.part(0, 0));
   const { point, steps, converged } = await ascend(at, width, penalty, most, run);
-  if (!converged) problem.warnings.push(`The weights were still moving after ${most} steps. Raise steps.`);
+  if (!converged)
+    problem.warnings.push(`The weights were still moving after ${most} steps. Raise maxIterations.`);
   const count = checked.count ?? point.w.filter((weight) => weight > 0).length;
-  const parameters = { kernelY: response.kernel, standardize, bandwidth, penalty, steps, hsic: point.hsic };
+  const parameters = {
+    kernelY: response.kernel,
+    standardize,
+    bandwidth,
+    penalty,
+    iterations: steps,
+    converged,
+    hsic: point.hsic,
+  };
   const ranked = { ranking: rankUpToRounding(point.w), scores: point.w };
   return conclude("hsic-weighting", { ...problem, count }, ranked, parameters, run);
 }

@@ -34,7 +34,7 @@ test("select --json is the library's result with the candidates' names", async (
     "!noise,!site",
     "--bandwidth",
     "best",
-    "--raw",
+    "--no-standardize",
   );
   const { selected, scores } = await bahsic(pick(x, [1, 2, 3]), y, {
     count: 2,

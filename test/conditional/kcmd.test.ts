@@ -199,7 +199,7 @@ describe("the bootstrap", () => {
     expect(result.pValue).toBe(minima.filter((least) => least <= minima[0]).length / 200);
     expect(result.parameters.kernel).toEqual(kernel[best(margins(Math.abs))]);
     expect(result.parameters.candidates.map(({ pValue }) => pValue)).toEqual(ranks.map(([own]) => own));
-    expect((await kcmdTest(x, y, { ...options, rule: "paper" })).pValue).toBe(
+    expect((await kcmdTest(x, y, { ...options, combine: "paper" })).pValue).toBe(
       ranks[best(margins((s) => s))][0],
     );
   });

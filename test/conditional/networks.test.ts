@@ -1,12 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { assessNetwork, trainNetworks, weightCount } from "../../src/engine/network.js";
 import { Run } from "../../src/engine/run.js";
-import {
-  fitConditionalGenerator,
-  fitMlpRegressor,
-  restoreConditionalGenerator,
-  restoreMlpRegressor,
-} from "../../src/index.js";
+import { fitConditionalGenerator, fitMlpRegressor, restore } from "../../src/index.js";
 import { fromRows } from "../../src/math/algebra.js";
 import { batchLoss, finiteDifferences, trainByDifferences } from "../oracle/networks.js";
 import { total } from "../oracle/pairs.js";
@@ -112,17 +107,14 @@ test("the presets have the published sizes", async () => {
 test("saved networks open whole, and damaged ones are refused", async () => {
   const regressor = await fitMlpRegressor(z, x, { epochs: 5 });
   const generator = await fitConditionalGenerator(x, { given: z, epochs: 5 });
-  const [first, second] = [
-    restoreMlpRegressor(JSON.stringify(regressor)),
-    restoreConditionalGenerator(generator.toJSON()),
-  ];
+  const [first, second] = [restore(JSON.stringify(regressor)), restore(generator.toJSON())];
   expect(await first.predict(z)).toEqual(await regressor.predict(z));
   expect(await second.sample(z, { draws: 2, seed: 5 })).toEqual(
     await generator.sample(z, { draws: 2, seed: 5 }),
   );
   expect(second.toJSON()).toEqual(generator.toJSON());
-  expect(() => restoreMlpRegressor(generator.toJSON())).toThrow(/its format is/);
-  expect(() => restoreMlpRegressor({ ...regressor.toJSON(), hidden: 3 })).toThrow(/damaged/);
+  expect(() => restore(generator.toJSON(), { format: "covary/mlp-regressor" })).toThrow(/its format is/);
+  expect(() => restore({ ...regressor.toJSON(), hidden: 3 })).toThrow(/damaged/);
   await expectRefusal(first.predict(x), "size-mismatch", /1 column.*trained on 2/);
 });
 

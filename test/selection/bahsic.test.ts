@@ -55,7 +55,7 @@ describe.each(Object.keys(ESTIMATORS))("the %s estimator", (estimator) => {
     expectClose(backward.rounds[0].value, score(upTo(12), 12), 1e-9);
     const last = backward.ranking[11];
     expectClose(backward.scores[last], score(upTo(12), 12) - score(backward.ranking.slice(0, 11), 12), 1e-8);
-    const forward = await fohsic(raw, y, { count: 3, kernel, estimator });
+    const forward = await fohsic(raw, y, { count: 3, kernel: "laplace", kernelX: kernel, estimator });
     expect(forward.selected).toEqual(forwardOrder(12, 3, score));
     expectClose(forward.scores[forward.selected[0]], score([forward.selected[0]], 1), 1e-9);
   });

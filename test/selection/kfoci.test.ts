@@ -55,8 +55,8 @@ test.each(GRAPHS)("KFOCI with %j follows the definition and stops when T falls",
 });
 
 test("a cap, a fixed count, twins and constants", async () => {
-  expect((await kfoci(raw, y, { maxFeatures: 1 })).selected).toHaveLength(1);
-  expect((await kfoci(raw, y, { maxFeatures: 5, stop: false })).selected).toHaveLength(5);
+  expect((await kfoci(raw, y, { maxCount: 1 })).selected).toHaveLength(1);
+  expect((await kfoci(raw, y, { count: 5 })).selected).toHaveLength(5);
   const twins = await kfoci(
     x.map((row) => [2, row[4], row[4]]),
     pick(x, [4]),
@@ -72,7 +72,7 @@ test("the reported seed repeats a selection on tied columns", async () => {
   const tied = x.map((row) => row.map(Math.round));
   const first = await kfoci(tied, y);
   expect(first.warnings).toEqual([expect.stringMatching(/Ties decided/)]);
-  expect((await kfoci(tied, y, { seed: first.parameters.seed })).scores).toEqual(first.scores);
+  expect((await kfoci(tied, y, { seed: first.seed })).scores).toEqual(first.scores);
 });
 
 test("FOCI adds the column of highest CODEC while that is positive", async () => {
@@ -171,8 +171,8 @@ describe.each([
 
 test.each([
   ["invalid-option", /count must be from 1 to 6/, () => kpcRkhsSelect(x, y, { count: 7 })],
-  ["invalid-option", /maxFeatures must be from 1 to 6/, () => kfoci(x, y, { maxFeatures: 7 })],
-  ["invalid-option", /neither/, () => kfoci(x, y, { count: 2, maxFeatures: 3 })],
+  ["invalid-option", /maxCount must be from 1 to 6/, () => kfoci(x, y, { maxCount: 7 })],
+  ["invalid-option", /cannot go with/, () => kfoci(x, y, { count: 2, maxCount: 3 })],
   ["invalid-data", /one column/, () => foci(x, x)],
   ["invalid-option", /knockoffs is required/, () => kpcKnockoffSelect(x, y)],
   ["size-mismatch", /6 columns, but knockoffs has 1/, () => kpcKnockoffSelect(x, y, { knockoffs: y })],

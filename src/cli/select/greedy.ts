@@ -5,19 +5,19 @@ import { kpcKnockoffSelect } from "../../selection/knockoffs.js";
 import { scoreFeatures } from "../../selection/scorers/score.js";
 import { SCORERS } from "../../selection/scorers/table.js";
 import { hsicWeighting } from "../../selection/weighting.js";
-import { asNumber, asNumberOrWord, type Flags, required, type Values } from "../flags.js";
+import { asNumber, asNumberOrWord, type Flags, required } from "../flags.js";
 import { graphFlags, regressionFlags, tiesFlag, withLowRank } from "../kpc-flags.js";
 import { withKernel } from "../test-flags.js";
 import { countFlag, type SelectMethod } from "./method.js";
 
-const rawFlag: Flags = { raw: { help: "do not standardise the candidates" } };
+const rawFlag: Flags = { "no-standardize": { help: "do not standardise the candidates" } };
 const kernelFlags: Flags = {
   kernel: { value: "NAME", help: "gaussian (default), laplace, linear, polynomial, distance and others" },
   bandwidth: { value: "H", parse: asNumberOrWord, help: "a length, or the name of a rule" },
 };
 const stoppingFlags: Flags = {
   ...countFlag,
-  "max-features": { value: "N", parse: asNumber, help: "stop at this many columns" },
+  "max-count": { value: "N", parse: asNumber, help: "stop at this many columns" },
   ...rawFlag,
 };
 const responseFlag: Flags = {
@@ -31,19 +31,15 @@ const searchFlags: Flags = {
   ...rawFlag,
 };
 const estimatorFlag: Flags = {
-  estimator: {
-    value: "NAME",
-    help: "unbiased (default) or biased HSIC; for knockoffs, graph (default) or rkhs",
-  },
+  estimator: { value: "NAME", help: "unbiased (default) or biased HSIC" },
 };
 
-/** The flags as the library's options. */
-function translated({ raw, ...options }: Values): Values {
-  return withLowRank(withKernel(raw ? { ...options, standardize: false } : options));
-}
-
 function method(title: string, flags: Flags, select: SelectMethod["select"]): SelectMethod {
-  return { title, flags, select: (x, y, options, input) => select(x, y, translated(options), input) };
+  return {
+    title,
+    flags,
+    select: (x, y, options, input) => select(x, y, withLowRank(withKernel(options)), input),
+  };
 }
 
 export const greedyMethods: Record<string, SelectMethod> = {
@@ -88,7 +84,7 @@ export const greedyMethods: Record<string, SelectMethod> = {
     {
       knockoffs: { value: "COLUMNS", help: "a knockoff for each candidate, in the same order" },
       fdr: { value: "Q", parse: asNumber, help: "the false discovery rate (default 0.1)" },
-      ...estimatorFlag,
+      estimator: { value: "NAME", help: "graph (default) or rkhs" },
       ...graphFlags,
       ...kernelFlags,
       ...regressionFlags,

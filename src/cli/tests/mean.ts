@@ -4,6 +4,7 @@ import { kcmdQuantileTest, kcmdTest, mddTest } from "../../conditional/kcmd.js";
 import type { Sample } from "../../data/sample.js";
 import { asNumber, type Flags, required, type Values } from "../flags.js";
 import type { Input } from "../input.js";
+import { lowRankFlags, withLowRank } from "../kpc-flags.js";
 import { givenFlag, kernelFlags, withKernel } from "../test-flags.js";
 import type { TestMethod } from "./method.js";
 
@@ -66,12 +67,9 @@ export const meanTests: Record<string, TestMethod> = {
       ...givenFlag,
       ...kernelFlags,
       ridge: { value: "R", parse: asNumber, help: "the ridge of the regressions on the given columns" },
-      rank: { value: "N", parse: asNumber, help: "take the low-rank route, with at most this rank" },
+      ...lowRankFlags,
     },
-    options: ({ rank, ...values }, input) => ({
-      ...withKernel(withSample("given", values, input)),
-      ...(rank !== undefined && { approximation: { type: "low-rank", rank } }),
-    }),
+    options: (values, input) => withLowRank(withKernel(withSample("given", values, input))),
     test: kciTest,
   },
 };

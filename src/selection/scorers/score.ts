@@ -44,7 +44,7 @@ export async function scoreFeatures(
   shortcutWanted(undefined, run);
   const standardize = takes.includes("standardize") && (checked.standardize ?? true);
   const points = standardize ? standardisedColumns(problem.x) : problem.x;
-  warnOfDuplicates(completeKernel(checked.kernel), points, problem.warnings);
+  warnOfDuplicates(completeKernel(checked.kernelX ?? checked.kernel), points, problem.warnings);
   const found = await rank({ ...checked, ...problem, x: points, user }, run);
   return conclude(scorer, problem, found, { ...found.parameters, standardize }, run);
 }

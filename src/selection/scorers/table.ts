@@ -39,7 +39,8 @@ export type ScorerName =
   | "quadratic-mi"
   | "svm-rfe";
 
-export interface ScorerChoices extends Pick<FeatureOptions, "kernel" | "kernelY" | "standardize"> {
+export interface ScorerChoices
+  extends Pick<FeatureOptions, "kernel" | "kernelX" | "kernelY" | "standardize"> {
   /** Scores each column alone (`"marginal"`, the default except for `"ridge"`), or sets of them as `bahsic` and `fohsic` do. */
   search?: "marginal" | "backward" | "forward";
   /** The share of the candidates that one round of a search moves. Default: 0.1 backward, and one column forward. */
@@ -103,7 +104,7 @@ async function searchBy(criterion: Criterion, task: Task, parameters: object, ru
 }
 
 function kernelExcept(task: Task, ...unfit: string[]): FeatureKernelObject {
-  const kernel = completeKernel(task.kernel);
+  const kernel = completeKernel(task.kernelX ?? task.kernel);
   const fault = [kernel.type, "bandwidth" in kernel && kernel.bandwidth].find((part) =>
     unfit.includes(String(part)),
   );
@@ -138,20 +139,20 @@ export const SCORERS: Record<ScorerName, Scorer> = {
     rank: async ({ x, y, user }) => byMagnitude(centroidSpread(x, groupingOf(y, user, false))),
   },
   mmd: {
-    takes: ["standardize", "kernel", "search", "fraction"],
+    takes: ["standardize", "kernel", "kernelX", "search", "fraction"],
     async rank(task, run) {
       const kernel = kernelExcept(task);
       const x = kernel.type === "linear" ? { ...task.x, ...centreColumns(task.x) } : task.x;
       return searchBy(
         kernelSum(x, kernel, plainWeights(classKernel(task.y, "binary", task.user))),
         task,
-        { kernel },
+        { kernelX: kernel },
         run,
       );
     },
   },
   alignment: {
-    takes: ["standardize", "kernel", "kernelY", "search", "fraction"],
+    takes: ["standardize", "kernel", "kernelX", "kernelY", "search", "fraction"],
     async rank(task, run) {
       const {
         x,
@@ -161,7 +162,7 @@ export const SCORERS: Record<ScorerName, Scorer> = {
       const kernel = kernelExcept(task, "distance", "inverse-distance");
       const response = await fitResponse(y, kernelY, run);
       const criterion = await alignment(x, kernel, response.matrix, run);
-      return searchBy(criterion, task, { kernel, kernelY: response.kernel }, run);
+      return searchBy(criterion, task, { kernelX: kernel, kernelY: response.kernel }, run);
     },
   },
   ridge: {
@@ -191,7 +192,7 @@ export const SCORERS: Record<ScorerName, Scorer> = {
     },
   },
   "svm-rfe": {
-    takes: ["standardize", "kernel", "nu", "fraction"],
+    takes: ["standardize", "kernel", "kernelX", "nu", "fraction"],
     async rank(task, run) {
       const grouping = groupingOf(task.y, task.user, true);
       const { x, warnings, nu = Math.min(...grouping.sizes) / x.rows } = task;
@@ -199,7 +200,7 @@ export const SCORERS: Record<ScorerName, Scorer> = {
       return searchBy(
         margin(x, kernel, grouping, nu, warnings),
         { ...task, search: "backward" },
-        { kernel, nu },
+        { kernelX: kernel, nu },
         run,
       );
     },
