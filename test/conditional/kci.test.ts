@@ -51,6 +51,31 @@ function definition(sides, leverage) {
   return { statistic, restored, pValue: gammaUpperTail((statistic * mean) / variance, mean ** 2 / variance) };
 }
 
+// From causal-learn 0.1.4.7's KCI_CInd with manual widths and its eigenvalue threshold lowered to 1e-15. Its
+// statistic is n times ours.
+test.each([
+  [0, 1.3027335960448694, 0.232400201458261],
+  [0.25, 5.684310697060802, 4.0885674410851e-5],
+])("the plain test equals causal-learn's at a link of %d", async (link, statistic, pValue) => {
+  const known = Array.from({ length: 80 }, (_, i) => [Math.sin(i * i), Math.cos(3 * i)]);
+  const first = known.map(([a], i) => a + Math.cos(7 * i) / 2);
+  const second = known.map(([a, b], i) => a ** 3 + b / 2 + Math.sin(i ** 3) / 2 + link * Math.cos(7 * i));
+  const [kernelX, kernelY, kernelGiven] = [1.2, 0.9, 1.5].map((bandwidth) => ({
+    type: "gaussian",
+    bandwidth,
+  }));
+  const result = await kciTest(first, second, {
+    given: known,
+    kernelX,
+    kernelY,
+    kernelGiven,
+    ridge: 1e-3,
+    leverage: false,
+  });
+  expectClose(80 * result.statistic, statistic);
+  expectClose(result.pValue, pValue, 1e-9);
+});
+
 describe("against the dense definition", () => {
   const fixed = { matrix: gaussianMatrix(z, 0.8), ridge: 1e-3 };
   const paper = { given, kernelGiven: { type: "gaussian", bandwidth: 0.8 }, ridge: 1e-3, leverage: false };
