@@ -31,6 +31,78 @@ const cell = (title, figures, replications, replicate) => ({
   replicate,
 });
 
+/** Each of the first five columns is bimodal in one class, and all else is Cauchy. */
+const fiveClasses = (title, p, replications, options) =>
+  cell(
+    `Table 2, 6(a): KUS with five classes${title}, n = 300, p = ${p.toLocaleString("en")}`,
+    { "model size 5": 1 },
+    replications,
+    async (random) => {
+      const classes = Array.from({ length: 300 }, () => random.below(5));
+      const x = rowsOf(300, p, (i, c) =>
+        c === classes[i] ? randomSign(random) + 0.2 * random.normal() : cauchy(random),
+      );
+      const found = await screen(x, classes, {
+        method: "kus",
+        response: "categorical",
+        threads: 1,
+        ...options,
+      });
+      return { "model size 5": +(minimumModelSize(found, [0, 1, 2, 3, 4]) === 5) };
+    },
+  );
+
+/** A count is the active columns that its score should find, and a share of the paper's other places. */
+const FEWER_COLUMNS = [
+  cell(
+    "Table 6: KSVS, n = 200, p = 200",
+    { X1: 0.99, X2: 0.995, X3: 0.995, X4: 1, X5: 0.86 },
+    50,
+    async (random) => {
+      const { x, y } = hidden(random, 200, 200);
+      const found = await screen(x, y, { method: "ksvs", count: [4 + 3, 1 + 4], threads: 1 });
+      return hits(found, { X1: 0, X2: 1, X3: 2, X4: 3, X5: 4 });
+    },
+  ),
+  cell(
+    "Table 5, 1(a): KUCS given X5, n = 200, p = 200",
+    { X1: 0.99, X2: 0.995, X3: 0.995, X4: 0.01 },
+    40,
+    async (random) => {
+      const { x, y } = hidden(random, 200, 201);
+      const given = x.map((row) => row[4]);
+      const found = await screen(without(x, [4]), y, {
+        method: "kucs",
+        given,
+        count: [3 + 4, 4],
+        threads: 1,
+      });
+      return hits(found, { X1: 0, X2: 1, X3: 2, X4: 3 });
+    },
+  ),
+  cell(
+    "Table 5, 1(c): KUCS given X1 + X5, n = 200, p = 200",
+    { X2: 0.995, X3: 0.995, X4: 1 },
+    40,
+    async (random) => {
+      const { x, y } = hidden(random, 200, 202);
+      const given = x.map((row) => row[0] + row[4]);
+      const found = await screen(without(x, [0, 4]), y, {
+        method: "kucs",
+        given,
+        count: [2 + 4, 1 + 4],
+        threads: 1,
+      });
+      return hits(found, { X2: 0, X3: 1, X4: 2 });
+    },
+  ),
+  cell("Table 1, 1(a): KCSVS given X5, n = 300, p = 200", { X4: 1 }, 20, async (random) => {
+    const { x, y } = hidden(random, 300, 201);
+    const given = x.map((row) => row[4]);
+    return hits(await screen(without(x, [4]), y, { given, count: [3 + 1, 1 + 1], threads: 1 }), { X4: 3 });
+  }),
+];
+
 export default [
   cell(
     "Table 6: KSVS, n = 200, p = 2,000",
@@ -94,20 +166,16 @@ export default [
     ),
     note: "A tenth of the paper's columns, with a tenth as many kept.",
   },
+  ...FEWER_COLUMNS.map((each) => ({
+    ...each,
+    note: "Fewer inactive columns, and fewer places for them in proportion, so that many more data sets can be run.",
+  })),
   {
-    ...cell(
-      "Table 2, 6(a): KUS with five classes, n = 300, p = 10,000",
-      { "model size 5": 1 },
-      2,
-      async (random) => {
-        const classes = Array.from({ length: 300 }, () => random.below(5));
-        const x = rowsOf(300, 10_000, (i, c) =>
-          c === classes[i] ? randomSign(random) + 0.2 * random.normal() : cauchy(random),
-        );
-        const found = await screen(x, classes, { method: "kus", response: "categorical", threads: 1 });
-        return { "model size 5": +(minimumModelSize(found, [0, 1, 2, 3, 4]) === 5) };
-      },
-    ),
-    note: "Missed. At the median bandwidth the active columns score about 0.025 and the others 0.013 ± 0.004, too close among 10,000; a kernel a quarter as wide gives 0.053.",
+    ...fiveClasses("", 10_000, 2, {}),
+    note: "Missed. At the median bandwidth the active columns score about 0.026 and the others 0.013 ± 0.004, too close among 10,000. A separate NumPy version gives the same.",
+  },
+  {
+    ...fiveClasses(" and a factor of 0.25", 2000, 15, { factor: 0.25 }),
+    note: "Not the paper's stated bandwidth: the figure needs a kernel about a third as wide or less.",
   },
 ];

@@ -193,6 +193,17 @@ test.each([
   }
 });
 
+test("a factor narrows each column's kernel", async () => {
+  const kernel = { type: "gaussian", factor: 0.25 };
+  const each = (measure) => Promise.all(columns.map(measure));
+  const kus = await screen(x, classes, { method: "kus", factor: 0.25 });
+  expectAllClose(kus.scores, await each((column) => kernelR2(classes, column, { kernel })));
+  const expected = await each((column) => hsic(column, y, { kernelX: kernel }));
+  for (const algorithm of ["pairwise", "low-rank"])
+    expectAllClose((await screen(x, y, { method: "hsic", factor: 0.25, algorithm })).scores, expected);
+  await expectRefusal(screen(x, y, { factor: 0.25 }), "invalid-option", /factor applies only/);
+});
+
 describe("identities", () => {
   test("KCSVS is KSVS on x and the controls together, and a partial R² of the other columns", async () => {
     const [controlled, plain] = [

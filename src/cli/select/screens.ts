@@ -22,7 +22,12 @@ const shared: Flags = {
   response: { value: "TYPE", help: "continuous, or categorical to take numbers as classes" },
 };
 
+const factorFlag: Flags = {
+  factor: { value: "F", parse: asNumber, help: "multiplies each column's median bandwidth" },
+};
+
 const kernelFlags: Flags = {
+  ...factorFlag,
   marginal: {
     value: "NAME",
     help: "the marginal score: kernel-r2 (default), pearson, dcor, hsic, mdd or ball",
@@ -43,7 +48,7 @@ const TWO_RANKS = "(ranked by two scores; the marginal one is shown)";
 export const screenMethods: Record<string, SelectMethod> = {
   pearson: screening("pearson", "Screening by Pearson correlation"),
   dcor: screening("dcor", "Screening by distance correlation"),
-  hsic: screening("hsic", "Screening by HSIC"),
+  hsic: screening("hsic", "Screening by HSIC", factorFlag),
   mdd: screening("mdd", "Screening by martingale difference correlation"),
   ball: screening("ball", "Screening by ball correlation"),
   kus: screening("kus", "Screening by kernel R²", kernelFlags),

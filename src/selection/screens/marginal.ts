@@ -29,7 +29,12 @@ import { columnDots, scaleColumns } from "../../math/weighting.js";
 import { type Candidates, type Scorer, scoreEach, scoreShares } from "./shares.js";
 import { asRegressor, dimensionOf, referenceSmoothing, rowStochastic, smootherWeights } from "./smoother.js";
 
-type Marginal = (candidates: Candidates, y: Variable, run: Run, smoothing?: number) => Promise<Float64Array>;
+interface Tuning {
+  factor?: number;
+  smoothing?: number;
+}
+
+type Marginal = (candidates: Candidates, y: Variable, run: Run, tuning: Tuning) => Promise<Float64Array>;
 
 /** From this many rows on, one exact shortcut for each column beats a sweep over the pairs. */
 const FEWEST_SHORTCUT_ROWS = { sorted: 1500, "low-rank": 3000 };
@@ -58,12 +63,17 @@ async function normalised(matrix: PairMatrix, run: Run): Promise<{ weights: Pair
   return { weights, norm: norm * Math.abs(x.scale) };
 }
 
-/** Σ weights∘(K − 1) for each column's Gaussian kernel K, at its median bandwidth. */
-async function gaussianSweeps(share: Dense, all: PairMatrix[], run: Run): Promise<Float64Array[]> {
+/** Σ weights∘(K − 1) for each column's Gaussian kernel K, at a factor times its median bandwidth. */
+async function gaussianSweeps(
+  share: Dense,
+  all: PairMatrix[],
+  factor: number,
+  run: Run,
+): Promise<Float64Array[]> {
   const bandwidths = await medianDistances(share, run.part(0, 0.2));
   const candidates = scaleColumns(
     share,
-    bandwidths.map((bandwidth) => 1 / bandwidth),
+    bandwidths.map((bandwidth) => 1 / (factor * bandwidth)),
   );
   const found: Float64Array[] = [];
   for (const [k, weights] of all.entries()) {
@@ -118,11 +128,11 @@ const mdd: Marginal = async (candidates, y, run) => {
   return distanceScores(candidates, { ...inner, scale: -inner.scale }, run);
 };
 
-const hsic: Marginal = async (candidates, y, run) => {
+const hsic: Marginal = async (candidates, y, run, { factor = 1 }) => {
   const { matrix } = await fitKernel(withoutConstantColumns(y), undefined, run);
   if (byShortcut("low-rank", matrix, run)) {
     const score = async (values: Dense, _: number, part: Run) => {
-      const own = await fitKernel(asPoints(values), undefined, part);
+      const own = await fitKernel(asPoints(values), { type: "gaussian", factor }, part);
       const { correlation, spread } = await associate(own.matrix, matrix, "biased", part);
       return correlation * spread;
     };
@@ -130,7 +140,7 @@ const hsic: Marginal = async (candidates, y, run) => {
   }
   const { weights, norm } = await normalised(matrix, run);
   const score: Scorer = async (share, part) =>
-    scaled((await gaussianSweeps(share, [weights], part))[0], norm / y.rows ** 2);
+    scaled((await gaussianSweeps(share, [weights], factor, part))[0], norm / y.rows ** 2);
   return scoreShares(candidates, score, run);
 };
 
@@ -144,7 +154,7 @@ const ball: Marginal = async (candidates, y, run) => {
 };
 
 /** R²(x_j | y) = (T − m)/(1 − m), where T = Σ (SᵀS/n)∘K and m is the mean of K. Both sets of weights sum to 1. */
-const kernelR2: Marginal = async (candidates, y, run, smoothing) => {
+const kernelR2: Marginal = async (candidates, y, run, { factor = 1, smoothing }) => {
   refuseShortcuts(run);
   const n = y.rows;
   run.requireMemory(32 * n * n, `The kernel R² screen of ${n} rows`);
@@ -156,7 +166,7 @@ const kernelR2: Marginal = async (candidates, y, run, smoothing) => {
   const excess = storedMatrix({ ...gram, data: scaled(gram.data, 1 / n, -1 / n ** 2) });
   const even = pairMatrix(zeros(n, 1), { profile: "gaussian", scale: 1 / n ** 2 });
   const score: Scorer = async (share, part) => {
-    const [explained, lowered] = await gaussianSweeps(share, [excess, even], part);
+    const [explained, lowered] = await gaussianSweeps(share, [excess, even], factor, part);
     return explained.map((value, c) => -value / lowered[c]);
   };
   return scoreShares(candidates, score, run);

@@ -41,6 +41,8 @@ export interface ScreenOptions extends CommonOptions {
   response?: "continuous" | "categorical";
   /** The marginal score of the kernel screens. Default `"kernel-r2"`. */
   marginal?: MarginalName | ScreenScore;
+  /** Multiplies each column's median bandwidth in the `"kernel-r2"` and `"hsic"` scores. Default 1. */
+  factor?: number;
   /** The bandwidth of the conditional score's kernel, on standardised columns. Default: the median distance. */
   bandwidth?: number;
   /** The smoothers' bandwidth in standard deviations. Default (n(q + 2)/4)^(−1/(q + 4)), for q continuous columns. */
@@ -64,6 +66,7 @@ export const screenRules: Rules<ScreenOptions> = {
   response: oneOf("continuous", "categorical"),
   marginal: (value, name) =>
     (typeof value === "function" ? callback<ScreenScore>() : oneOf("kernel-r2", ...PLAIN))(value, name),
+  factor: positive,
   bandwidth: positive,
   smoothing: positive,
 };
@@ -85,7 +88,10 @@ export function marginalOf(method: ScreenMethod, options: ScreenOptions): Margin
     if (!allowed && name in options)
       throw refuse(`${name} does not apply to the method "${method}". It does to "kcsvs" and "kucs".`);
   }
-  return plain ?? options.marginal ?? "kernel-r2";
+  const marginal = plain ?? options.marginal ?? "kernel-r2";
+  if ("factor" in options && marginal !== "kernel-r2" && marginal !== "hsic")
+    throw refuse('factor applies only where the marginal score is "kernel-r2" or "hsic".');
+  return marginal;
 }
 
 /** A count or a threshold for each of the method's scores. */

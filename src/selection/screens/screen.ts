@@ -20,6 +20,8 @@ export interface ScreenParameters {
   /** One for each score. A screen has counts or thresholds. */
   counts?: number[];
   thresholds?: number[];
+  /** What multiplied the marginal score's bandwidths, if anything did. */
+  factor?: number;
   /** The conditional score's kernel bandwidth, and its smoothers' on a column alone and with y. */
   bandwidth?: number;
   smoothing?: number;
@@ -78,7 +80,14 @@ function about(columns: ArrayLike<number>, remark: string): string[] {
  */
 export async function screen(x: Numeric, y: Sample, options: ScreenOptions = {}): Promise<ScreenResult> {
   const checked = readOptions<ScreenOptions>(options, screenRules);
-  const { given, method = given === undefined ? "dcor" : "kcsvs", bandwidth, smoothing, missing } = checked;
+  const {
+    given,
+    method = given === undefined ? "dcor" : "kcsvs",
+    factor,
+    bandwidth,
+    smoothing,
+    missing,
+  } = checked;
   const marginal = marginalOf(method, checked);
   const twoScores = hasTwoScores(method);
   const smooths = twoScores || marginal === "kernel-r2";
@@ -131,7 +140,7 @@ export async function screen(x: Numeric, y: Sample, options: ScreenOptions = {})
           async ({ data }, j) => finite(await marginal(data, j), `The score of column ${j}`),
           first,
         )
-      : await MARGINALS[marginal](candidates, response, first, smoothing);
+      : await MARGINALS[marginal](candidates, response, first, { factor, smoothing });
   const conditioning = { controls, others: method !== "kucs", bandwidth, smoothing };
   const conditional = twoScores
     ? await conditionalScores(candidates, response, conditioning, run.part(0.1, 1))
@@ -153,6 +162,7 @@ export async function screen(x: Numeric, y: Sample, options: ScreenOptions = {})
     marginal: typeof marginal === "function" ? "function" : marginal,
     response: response.kind === "labels" ? "categorical" : "continuous",
     ...cutoffs,
+    ...(factor && { factor }),
     ...conditional?.parameters,
   };
   const findings = {
