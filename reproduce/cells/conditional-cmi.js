@@ -98,7 +98,7 @@ export default [
       note: "Two data sets only, as each trains four networks for 1,000 epochs.",
     },
   ),
-  small("size at 0.05 on the paper's design, n = 400", 0.05, 100, (random) => chained(random, 400, "null"), {
+  small("size at 0.05 on the paper's design, n = 400", 0.05, 400, (random) => chained(random, 400, "null"), {
     source: "theory",
   }),
   small(

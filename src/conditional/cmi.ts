@@ -8,7 +8,7 @@ import { Run } from "../engine/run.js";
 import { CovaryError } from "../errors.js";
 import type { RadialKernel } from "../kernels/formulas.js";
 import { kernelRule } from "../kernels/kernel.js";
-import { columnOf } from "../math/dense.js";
+import { centreColumns, columnMeans, columnOf } from "../math/dense.js";
 import { combine, dot, range } from "../math/vector.js";
 import { type Multiplier, multiplierRule } from "../resampling/multipliers.js";
 import { resample } from "../resampling/resample.js";
@@ -62,6 +62,8 @@ export interface CmiTestOptions extends TestOptions {
   multipliers?: Multiplier;
   /** Standardises the data, the fitted means and each draw within each fold, as the authors' code does. */
   standardizeFolds?: boolean;
+  /** Gives y's residuals mean 0 in each fold. Default `true` for the small preset's regressor, and `false` for others. */
+  centerResiduals?: boolean;
 }
 
 export interface CmiParameters {
@@ -71,6 +73,7 @@ export interface CmiParameters {
   multipliers: Multiplier;
   shuffle: boolean;
   standardizeFolds: boolean;
+  centerResiduals: boolean;
   folds: CmiFoldReport[];
 }
 
@@ -112,6 +115,7 @@ const rules: Rules<CmiTestOptions> = {
   kernelGiven: radialRule,
   multipliers: multiplierRule,
   standardizeFolds: flag,
+  centerResiduals: flag,
 };
 
 const asObject = (kernel: CmiKernel = { type: "laplace", metric: "manhattan" }) =>
@@ -151,6 +155,15 @@ function standardisedFold(fold: FittedFold): FittedFold {
     means: sampleScores(fold.means),
     draws: fold.draws.map((draw) => sampleScores(draw)),
   };
+}
+
+/**
+ * A regressor's error in its intercept is shared by all of a fold's rows. Times any misfit of the generator it would
+ * raise the statistic, unseen by the bootstrap.
+ */
+function withCentredResiduals(fold: FittedFold): FittedFold {
+  const excess = columnMeans({ ...fold.y, data: combine(1, fold.means.data, -1, fold.y.data) });
+  return { ...fold, means: centreColumns(fold.means, excess) };
 }
 
 function heldOutLosses({ y, means, generatorLoss }: FittedFold) {
@@ -199,6 +212,7 @@ export async function cmiTest(
     typeof ownRegressor === "function"
       ? ownRegressor
       : { ...regressorPreset(preset, training), ...ownRegressor };
+  const { centerResiduals = preset === "small" && typeof regressor === "object" } = checked;
   checkFolds(n, folds, typeof generator === "object" || typeof regressor === "object", warnings);
   const cautions = [
     ...(typeof generator === "object" ? [...discreteness(a), ...offScale([a, z], generator)] : []),
@@ -218,7 +232,7 @@ export async function cmiTest(
     const parameters: CmiParameters = {
       generator: typeof generator === "function" ? "function" : generator,
       regressor: typeof regressor === "function" ? "function" : regressor,
-      ...{ draws, multipliers, shuffle, standardizeFolds, folds: reports },
+      ...{ draws, multipliers, shuffle, standardizeFolds, centerResiduals, folds: reports },
     };
     return testResult({ method: "cmi", statistic, n, parameters, warnings }, verdict, plan, run);
   };
@@ -234,8 +248,9 @@ export async function cmiTest(
     kernelX: asObject(checked.kernelX ?? kernel),
     kernelGiven: asObject(checked.kernelGiven ?? kernel),
   };
+  const scaled = standardizeFolds ? fitted.map(standardisedFold) : fitted;
   const statistic = await cmiStatistic(
-    standardizeFolds ? fitted.map(standardisedFold) : fitted,
+    centerResiduals ? scaled.map(withCentredResiduals) : scaled,
     kernels,
     run.part(0.8, 0.9),
   );

@@ -95,6 +95,15 @@ describe("with the caller's models", () => {
     );
   });
 
+  test("centred residuals are those of a fit whose intercept is right in each fold", async () => {
+    const regressor = ({ rows }) => {
+      const gaps = [0, 1].map((k) => total(rows.map((i) => y[i][k] - halved[i][k])) / rows.length);
+      return at(halved, rows).map((row) => row.map((value, k) => value + gaps[k]));
+    };
+    const centred = await cmiTest(x, y, { ...own, centerResiduals: true });
+    expectClose(centred.statistic, (await cmiTest(x, y, { ...own, regressor })).statistic);
+  });
+
   test("perfect draws or a perfect fit give 0 and p = 1", async () => {
     for (const perfect of [
       { generator: ({ rows }) => made.map(() => at(x, rows)) },
