@@ -4,6 +4,32 @@
 // x's row sums, y's, x's column sums, y's, and then the three products and a 0 for each row of workgroups. Workgroup
 // (a, b) writes its column sums in layer b and the rest in layer a, so the layers add up to the tile's sums.
 
+// A thread's share of its workgroup's sums.
+var<private> products: vec4f;
+// For x's rows, y's rows, x's columns and y's columns: the thread's line in each of the blocks along that side.
+var<private> lines: mat4x4f;
+
+fn sumBlocks(first: vec2u, end: vec2u, thread: vec2u) {
+  for (var down = first.y; ; down++) {
+    var rows = mat2x4f();
+    for (var across = first.x; ; across++) {
+      let block = vec2u(across, down);
+      let x = offDiagonal(pairValues(X, block, thread, UNPERMUTED), block, thread, true);
+      let y = offDiagonal(pairValues(Y, block, thread, UNPERMUTED), block, thread, true);
+      products += vec4f(inner(x, y), inner(x, x), inner(y, y), 0);
+      rows += mat2x4f(vec4f(1) * x, vec4f(1) * y);
+      let place = vec4f(four(first.x) == vec4u(across));
+      lines[2] += place * sumDown(x * vec4f(1), thread);
+      lines[3] += place * sumDown(y * vec4f(1), thread);
+      if (across + 1 == end.x || isAboveDiagonal(block + vec2u(1, 0))) { break; }
+    }
+    let place = vec4f(four(first.y) == vec4u(down));
+    lines[0] += place * sumAcross(rows[0], thread);
+    lines[1] += place * sumAcross(rows[1], thread);
+    if (down + 1 == end.y) { break; }
+  }
+}
+
 @compute @workgroup_size(16, 16)
 fn main(
   @builtin(workgroup_id) group: vec3u,
@@ -13,27 +39,7 @@ fn main(
   let steps = tile.own.x;
   let first = group.xy * steps;
   let end = min(first + steps, (vec2u(tile.width, tile.height) + BLOCK - 1) / BLOCK);
-  var products = vec4f();
-  // For x's rows, y's rows, x's columns and y's columns: this thread's line in each of the blocks along that side.
-  var lines = mat4x4f();
-  for (var down = first.y; ; down++) {
-    var rows = mat2x4f();
-    for (var across = first.x; ; across++) {
-      let block = vec2u(across, down);
-      let x = offDiagonal(pairValues(X, block, thread.xy, UNPERMUTED), block, thread.xy, true);
-      let y = offDiagonal(pairValues(Y, block, thread.xy, UNPERMUTED), block, thread.xy, true);
-      products += vec4f(inner(x, y), inner(x, x), inner(y, y), 0);
-      rows += mat2x4f(vec4f(1) * x, vec4f(1) * y);
-      let place = vec4f(four(first.x) == vec4u(across));
-      lines[2] += place * sumDown(x * vec4f(1), thread.xy);
-      lines[3] += place * sumDown(y * vec4f(1), thread.xy);
-      if (across + 1 >= end.x || isAboveDiagonal(block + vec2u(1, 0))) { break; }
-    }
-    let place = vec4f(four(first.y) == vec4u(down));
-    lines[0] += place * sumAcross(rows[0], thread.xy);
-    lines[1] += place * sumAcross(rows[1], thread.xy);
-    if (down + 1 >= end.y || isAboveDiagonal(first)) { break; }
-  }
+  if (all(first < end) && !isAboveDiagonal(first)) { sumBlocks(first, end, thread.xy); }
 
   let side = groups.x * steps * BLOCK;
   let layers = group.xy * 4 * (side + groups.x);

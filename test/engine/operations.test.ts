@@ -125,6 +125,14 @@ describe.each([...DEVICES, { device: "webgl", tolerance: 1e-5 }])("on $device", 
     (n) => checkRows(related(n, n, 2, 2), GAUSSIAN, { tileSide: 64 }),
   );
 
+  test.each([20, 60])("%i columns, for which a workgroup takes fewer blocks", async (columns) => {
+    const { x, y } = related(2, 200, columns, 1);
+    const kernel = { type: "gaussian", bandwidth: Math.sqrt(columns) };
+    const matrices = [await fit(x, kernel), await fit(y, GAUSSIAN)];
+    const { correlation } = await operate("association", {}, ...matrices, "unbiased");
+    expectClose(correlation, oracle.correlation(truth(x, kernel), truth(y, GAUSSIAN), "unbiased"), tolerance);
+  });
+
   test.each([1, 4, 7, 8, 9, 17, 300])("%i columns", (columns) =>
     checkRows(related(2, 40, columns, 1), { type: "gaussian", bandwidth: Math.sqrt(columns) }),
   );

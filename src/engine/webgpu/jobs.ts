@@ -103,15 +103,10 @@ async function submit(gpu: Gpu, { pipeline, fold, resident }: Loaded, batch: Dis
         const own = { buffer: uniforms, offset: k * ALIGNMENT, size: ALIGNMENT };
         const result = { buffer: output, offset, size: 4 * dispatch.outputLength };
         const layers = scratch && { buffer: scratch, size: layerBytes(dispatch) };
-        encode(
-          device,
-          pass,
-          pipeline,
-          [own, layers ?? result, ...dispatch.inputs.map(input)],
-          dispatch.workgroups,
-        );
-        if (fold)
-          encode(device, pass, fold, [layers, result], [Math.ceil(dispatch.outputLength / FOLD_THREADS), 1]);
+        const resources = [own, layers ?? result, ...dispatch.inputs.map(input)];
+        encode(device, pass, pipeline, resources, dispatch.workgroups);
+        const folding = Math.ceil(dispatch.outputLength / FOLD_THREADS);
+        if (fold) encode(device, pass, fold, [layers, result], [folding, 1]);
         offset += outputBytes(dispatch);
       }
       pass.end();

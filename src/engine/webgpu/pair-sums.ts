@@ -29,18 +29,12 @@ async function sumBand(
   const wholeBytes = order ? 0 : gpu.limits(run).bufferBytes;
   const [x, y] = matrices.map((matrix) => new Side(matrix, wholeBytes, { centred: true }));
   const cost = sum(matrices.map(entryCost));
-  // The blocks along a workgroup's side. Wide rows get fewer, since llvmpipe ends a shader after 65,535 loop turns.
-  const columns = sum(matrices.map((matrix) => (matrix.base === "stored" ? 1 : matrix.columns)));
-  const steps = clamp(Math.floor(Math.sqrt(20_000 / columns)), 1, 4);
+  // The blocks along a workgroup's side. Costly pairs get smaller tiles, which must still fill a GPU with workgroups.
+  const steps = clamp(Math.floor(Math.sqrt(80 / cost)), 1, 4);
   const groupsAlong = (length: number) => Math.ceil(length / (steps * GPU_BLOCK));
   const layerLength = (groups: number) => 4 * groups * (steps * GPU_BLOCK + 1);
-  const side = tileSideFor(
-    gpu,
-    [x, y],
-    cost,
-    (rows) => 4 * groupsAlong(rows) * layerLength(groupsAlong(rows)),
-    run,
-  );
+  const bytes = (rows: number) => 4 * groupsAlong(rows) * layerLength(groupsAlong(rows));
+  const side = tileSideFor(gpu, [x, y], cost, bytes, run);
   const halves = new Float64Array(3);
   const rowSums = matrices.map(() => new Float64Array(n));
 
