@@ -40,7 +40,7 @@ export function breaks(before, after) {
     });
     // A result may gain a new name among its names, but not a new kind of value, such as null.
     const gained = way === OUT ? now.filter((is) => isPlain(is) && !isLiteral(is) && !covers(old, is)) : [];
-    return [...lost, ...gained.map((word) => ` may now be ${word}`)];
+    return [...new Set(lost), ...gained.map((word) => ` may now be ${word}`)];
   }
 
   function ofShapes(was, is, way) {
