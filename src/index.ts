@@ -77,8 +77,6 @@ export {
   fitMlpRegressor,
   type MlpRegressor,
   type MlpRegressorOptions,
-  restoreConditionalGenerator,
-  restoreMlpRegressor,
 } from "./conditional/networks.js";
 export type { PartialDcorParameters } from "./conditional/partial-dcor.js";
 export {
@@ -241,7 +239,6 @@ export {
   mddLinear,
   mddVar,
 } from "./models/moments/linear.js";
-export { type FittedModel, restoreModel } from "./models/restore.js";
 export type { CrossCorrelationParameters } from "./models/series/cross-correlation.js";
 export { type CrossCorrelationOptions, crossCorrelationTest } from "./models/series/cross-correlation.js";
 export { fitTimeSeries, type TimeSeriesFit, type TimeSeriesFitOptions } from "./models/series/fit.js";
@@ -316,7 +313,6 @@ export {
   type ExpectileRegressionOptions,
   expectileLoss,
   kernelExpectileRegression,
-  restoreExpectileRegression,
 } from "./reduction/expectile/regression.js";
 export type { ExpectileSdrDetails, ExpectileSdrParameters } from "./reduction/expectile-sdr.js";
 export { type ExpectileSdrOptions, expectileSdr } from "./reduction/expectile-sdr.js";
@@ -350,7 +346,7 @@ export {
 export { type OsirOptions, osir } from "./reduction/osir.js";
 export { iht, type PhdOptions, phd } from "./reduction/phd.js";
 export type { ReductionOptions } from "./reduction/problem.js";
-export { type Reduction, restoreReduction } from "./reduction/result.js";
+export type { Reduction } from "./reduction/result.js";
 export type { Tuned as RidgeDetails } from "./reduction/ridge/fit.js";
 export type { RidgeParameters } from "./reduction/ridge/problem.js";
 export { type RidgeSirOptions, ridgeSir } from "./reduction/ridge-sir.js";
@@ -393,7 +389,7 @@ export {
   type TensorMddOptions,
   tensorMddMatrices,
 } from "./reduction/tensor/response.js";
-export { restoreTensorReduction, type TensorReduction } from "./reduction/tensor/result.js";
+export type { TensorReduction } from "./reduction/tensor/result.js";
 export {
   type SequentialOrder,
   type SequentialOrderOptions,
@@ -407,7 +403,7 @@ export { type UfdmFeatures, type UfdmFeaturesOptions, ufdmFeatures } from "./red
 export type { Adjustment } from "./resampling/adjust.js";
 export type { Multiplier } from "./resampling/multipliers.js";
 export type { NullTableOptions, RankTestOptions } from "./resampling/null-table/scheme.js";
-export { type NullTable, restoreNullTable } from "./resampling/null-table/table.js";
+export type { NullTable } from "./resampling/null-table/table.js";
 export type { Calibration, TestOptions, TestResult } from "./resampling/test.js";
 export {
   type Restored,
