@@ -259,6 +259,7 @@ export {
 } from "./reduction/cubic/ckm.js";
 export {
   type CkeOptions,
+  type CkeParameters,
   type CkqOptions,
   type CkqParameters,
   type CktDetails,
