@@ -32,7 +32,7 @@ export interface KcmdRegressionOptions extends CommonOptions, TableOptions {
   kernel?: Kernel;
 }
 
-export const KCMD_FORMAT = "covary/kcmd-regression";
+const KCMD_FORMAT = "covary/kcmd-regression";
 
 /** `JSON.stringify` saves it and `restore` opens it. The table holds the slopes. */
 export interface KcmdRegression extends Fitted<typeof KCMD_FORMAT>, CoefficientTable {
