@@ -58,7 +58,7 @@ const ADDRESSABLE = 4e9;
 
 const modules = new Map<string, Promise<WebAssembly.Module>>();
 
-export function compile({ name, base64 }: Program): Promise<WebAssembly.Module> {
+export function compile({ name, base64 }: Program): Promise<object> {
   if (!modules.has(name)) {
     const text = atob(base64);
     const bytes = new Uint8Array(text.length).map((_, k) => text.charCodeAt(k));
