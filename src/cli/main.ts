@@ -24,7 +24,7 @@ const NOT_BAD_INPUT: ErrorCode[] = [
 const DRAWN = ["test", "compare", "pairs", "select", "reduce", "fit", "study", "watch"];
 
 function overview(): string[] {
-  const rows = Object.entries(COMMANDS);
+  const rows = Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary]);
   return [
     "Usage: covary COMMAND [flags]",
     "",
@@ -62,7 +62,7 @@ async function main([name, ...args]: string[], signal: AbortSignal): Promise<voi
   const command = DRAWN.includes(name) ? (await import("./pictures.js")).withPictures(plain, notes) : plain;
   const flags = { ...command.flags, ...commonFlags };
   const { values, operands } = parseFlags(args, flags);
-  if (values.help) return print(help(command.usage, COMMANDS[name], flags));
+  if (values.help) return print(help(command.usage, COMMANDS[name].summary, flags));
 
   const bar = progressBar();
   const given = ["seed", "device", "threads", "memoryLimit", "missing"].filter((option) => option in values);

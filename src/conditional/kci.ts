@@ -4,7 +4,7 @@ import { pairedSamples } from "../data/read.js";
 import type { Points, Sample, Variable } from "../data/sample.js";
 import { isConstant, withoutConstantColumns } from "../data/variable.js";
 import { approximate, type LowRankApproximation, lowRankRule } from "../engine/approximation.js";
-import { fitKernel } from "../engine/fit.js";
+import { columnsFor, fitKernel } from "../engine/fit.js";
 import { lowRankFactor } from "../engine/low-rank.js";
 import { matrixProduct, transposed } from "../engine/matrix-product.js";
 import { onCpuThroughout, refuseShortcuts } from "../engine/restrict.js";
@@ -90,9 +90,9 @@ interface Setting {
   warnings: string[];
 }
 
-function prepared(variable: Variable, standardize: boolean): Variable {
+function prepared(variable: Variable, standardize: boolean, kernel?: Kernel): Variable {
   if (variable.kind !== "points" || variable.curves) return variable;
-  return standardize ? sampleScores(withoutConstantColumns(variable)) : withoutConstantColumns(variable);
+  return standardize ? sampleScores(withoutConstantColumns(variable)) : columnsFor(variable, kernel);
 }
 
 /** x and `given` side by side. Halving the second keeps it from crowding x out of the kernel. */
@@ -169,8 +169,8 @@ export async function kciTest(
   const approximation = checked.approximation && { rank: 200, tolerance: 1e-4, ...checked.approximation };
   const warnings: string[] = [];
   const inputs = checked.given === undefined ? { x, y } : { x, y, given: checked.given };
-  const [a, b, z] = pairedSamples(inputs, { missing, minRows: 10, warnings }).map((each) =>
-    prepared(each, standardize),
+  const [a, b, z] = pairedSamples(inputs, { missing, minRows: 10, warnings }).map((each, k) =>
+    prepared(each, standardize, [kernelX, kernelY, checked.kernelGiven][k]),
   );
   const given = z && !isConstant(z) ? z : undefined;
   const first = given ? joined(a, given) : a;

@@ -1,7 +1,7 @@
 // KCMD of two fitted matrices: the covariance of a kernel on x and the linear kernel on y.
 import type { Variable } from "../data/sample.js";
 import { isConstant, withoutConstantColumns } from "../data/variable.js";
-import { fitKernel } from "../engine/fit.js";
+import { fitKernel, fitVarying } from "../engine/fit.js";
 import { centredForms } from "../engine/forms.js";
 import { associate } from "../engine/pair-sums.js";
 import { kernelProduct } from "../engine/product.js";
@@ -18,7 +18,7 @@ import { scaledForms, type WildStatistic } from "../resampling/wild.js";
 /** The kernel on the predictor: by default Gaussian, or Laplace for curves. */
 export function fitPredictor(x: Variable, kernel: Kernel | undefined, run: Run) {
   const usual = x.kind === "points" && x.curves ? "laplace" : "gaussian";
-  return fitKernel(withoutConstantColumns(x), kernel ?? usual, run);
+  return fitVarying(x, kernel ?? usual, run);
 }
 
 /** ⟨y_i − ȳ, y_j − ȳ⟩. Labels stand for their indicators, and a Gram matrix holds the inner products. */

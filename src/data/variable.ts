@@ -42,21 +42,12 @@ export function isConstant(variable: Variable): boolean {
   return variable.data.every((value) => value === variable.data[0]);
 }
 
-/** Keyed by the reduced data, so that a view with other rows or columns never finds a stale original. */
-const originals = new WeakMap<Float64Array, Points>();
-
-/** Undoes `withoutConstantColumns`, for metrics and callers' functions in which each column has its own meaning. */
-export const withAllColumns = (points: Points): Points => originals.get(points.data) ?? points;
-
 /** The variable without its constant columns. A wholly constant one is left as it is. */
 export function withoutConstantColumns<V extends Variable>(variable: V): V {
   if (variable.kind !== "points") return variable;
   const kept = varyingColumns(variable);
   const whole = kept.length === 0 || kept.length === variable.columns;
-  if (whole) return variable;
-  const reduced = takeColumns(variable, kept);
-  originals.set(reduced.data, withAllColumns(variable));
-  return { ...variable, ...reduced };
+  return whole ? variable : { ...variable, ...takeColumns(variable, kept) };
 }
 
 /** Half the widest range among the columns. */

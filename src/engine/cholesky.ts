@@ -1,8 +1,8 @@
 // Positive definite systems too large for src/math/algebra.ts. They need doubles, so they run on the CPU.
 import { CovaryError } from "../errors.js";
+import ALGEBRA from "../generated/wasm/algebra.js";
 import { type Dense, takeColumns, zeros } from "../math/dense.js";
 import { range } from "../math/vector.js";
-import { ALGEBRA } from "./cpu/algebra.js";
 import { type KernelJob, runKernel } from "./cpu/jobs.js";
 import { MULTIPLY_COST } from "./cpu/product.js";
 import { allOf, CPU_BLOCK, lengthOf, spans } from "./plan.js";

@@ -1,5 +1,5 @@
 // The mean, the covariance and the class means of a tall matrix, in one pass. They need doubles, so they run on the CPU.
-import base64 from "../generated/wasm/moments.js";
+import program from "../generated/wasm/moments.js";
 import { columnMeans, type Dense, takeRows, zeros } from "../math/dense.js";
 import { fixedSubset } from "../math/random.js";
 import { addInto, roundUp } from "../math/vector.js";
@@ -43,7 +43,7 @@ export async function classMoments(
     collect: (reply: Float64Array) => addInto(totals, 0, reply, 0, reply.length),
   }));
   const kernel = {
-    program: { name: "moments", base64 },
+    program,
     prepare: "prepareMoments",
     tile: "momentsTile",
     input: [origin, p, sizes.length],

@@ -1,5 +1,5 @@
 // One number for each of many varying columns, from a sort of that column. It runs on the CPU's threads.
-import base64 from "../generated/wasm/spreads.js";
+import program from "../generated/wasm/spreads.js";
 import { BANDWIDTH_ROWS } from "../kernels/bandwidth.js";
 import { pairMatrix } from "../kernels/pair-matrix.js";
 import { type Dense, takeColumns, takeRows } from "../math/dense.js";
@@ -35,7 +35,7 @@ async function overColumns(
     }
   }
   const kernel = {
-    program: { name: "spreads", base64 },
+    program,
     prepare: "prepareSpreads",
     tile,
     input: [matrix.rows, response ?? 0],

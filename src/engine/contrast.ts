@@ -1,11 +1,12 @@
 // The contrast operation. For a sample X and M draws G that imitate it row by row,
 //
 //     U[j][k] = K(X_j, X_k) − (1/M)·Σ_m [K(X_j, G_k^m) + K(G_j^m, X_k) − K(G_j^m, G_k^m)].
+
+import FORMS from "../generated/wasm/forms.js";
 import { entryCost, type PairMatrix } from "../kernels/pair-matrix.js";
 import { type Dense, zeros } from "../math/dense.js";
 import { addInto, roundUp } from "../math/vector.js";
 import { matrixArguments, tileArguments } from "./cpu/arguments.js";
-import { FORMS } from "./cpu/forms.js";
 import { runKernel } from "./cpu/jobs.js";
 import { areaOf, GPU_BLOCK, lengthOf, type Tile, triangleTiles } from "./plan.js";
 import type { Run } from "./run.js";

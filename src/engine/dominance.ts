@@ -1,5 +1,5 @@
 // The dominance product I·V, where I[t][s] is 1 if row s exceeds row t in no coordinate.
-import base64 from "../generated/wasm/dominance.js";
+import program from "../generated/wasm/dominance.js";
 import { pairMatrix } from "../kernels/pair-matrix.js";
 import { columnOf, type Dense, joinColumns, takeRows, zeros } from "../math/dense.js";
 import { sortWithOrder } from "../math/sort.js";
@@ -45,7 +45,7 @@ async function byBlocks(points: Dense, v: Dense, cost: number, run: Run): Promis
   const padded = joinColumns([takeRows(v, order), zeros(n, width - v.columns)]);
   const input = [...matrixArguments(pairMatrix(takeRows(points, order), {})).slice(0, 2), padded.data, width];
   const kernel = {
-    program: { name: "dominance", base64 },
+    program,
     prepare: "prepareDominance",
     tile: "dominanceTile",
     input,

@@ -1,7 +1,7 @@
 // Fits a kernel or a metric to a sample: chooses what was left open, and describes the matrix.
 import { checkSquare } from "../data/declared.js";
 import type { Points, Square, Variable } from "../data/sample.js";
-import { requirePoints, withAllColumns } from "../data/variable.js";
+import { requirePoints, withoutConstantColumns } from "../data/variable.js";
 import { show } from "../data/wording.js";
 import { CovaryError } from "../errors.js";
 import { BANDWIDTH_ROWS, meanDistance, medianDistance, referenceBandwidth } from "../kernels/bandwidth.js";
@@ -73,7 +73,7 @@ async function tabulateSquare(
   kind: Square["kind"],
   run: Run,
 ) {
-  const points = withAllColumns(requirePoints(variable));
+  const points = requirePoints(variable);
   return checkSquare({ kind, name: points.name, ...(await tabulate(pairFunction, points, points, run)) });
 }
 
@@ -89,6 +89,9 @@ async function curvedDistances(points: Points, metric: CurvedMetric, run: Run): 
   return { kind: "distances", name, ...table };
 }
 
+const isCurved = (metric: unknown): metric is CurvedMetric =>
+  metric === "great-circle" || metric === "positive-definite";
+
 /** The sample and the built-in metric to use on it. A curved metric or a function becomes declared distances. */
 async function measured(
   variable: Points | Square,
@@ -98,8 +101,7 @@ async function measured(
   if (variable.kind !== "points") return [variable, "euclidean"];
   if (typeof metric === "function")
     return [await tabulateSquare(metric, variable, "distances", run), "euclidean"];
-  if (metric === "great-circle" || metric === "positive-definite")
-    return [await curvedDistances(withAllColumns(variable), metric, run), "euclidean"];
+  if (isCurved(metric)) return [await curvedDistances(variable, metric, run), "euclidean"];
   return [variable, metric];
 }
 
@@ -183,4 +185,15 @@ export async function fitKernel(
     matrix: radialKernel(distances, shape, bandwidth),
     kernel: { ...defaults, ...shape, ...named, bandwidth },
   };
+}
+
+/** The variable without its constant columns, unless the kernel gives each column a meaning of its own. */
+export function columnsFor<V extends Variable>(variable: V, choice: Kernel | undefined): V {
+  const formula = typeof choice === "object" && "metric" in choice ? choice.metric : choice;
+  return typeof formula === "function" || isCurved(formula) ? variable : withoutConstantColumns(variable);
+}
+
+/** `fitKernel` for measuring dependence, to which a constant column must make no difference. */
+export function fitVarying(variable: Variable, choice: Kernel | undefined, run: Run): Promise<FittedKernel> {
+  return fitKernel(columnsFor(variable, choice), choice, run);
 }

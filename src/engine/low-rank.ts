@@ -1,8 +1,9 @@
 // An explicit low-rank factor of a kernel matrix, by pivoted Cholesky. It runs in doubles on the CPU.
+
+import ALGEBRA from "../generated/wasm/algebra.js";
 import { bareDiagonal, entryCost, type PairMatrix } from "../kernels/pair-matrix.js";
 import type { Dense } from "../math/dense.js";
 import { combine, largestMagnitude, sum } from "../math/vector.js";
-import { ALGEBRA } from "./cpu/algebra.js";
 import { matrixArguments } from "./cpu/arguments.js";
 import { runKernel } from "./cpu/jobs.js";
 import { allOf, spans } from "./plan.js";

@@ -1,7 +1,7 @@
 // Trains and applies perceptrons with one hidden layer. Their steps are small and must follow one another, so a
 // GPU cannot help: each network runs on one thread, and several run side by side.
 import { CovaryError } from "../errors.js";
-import base64 from "../generated/wasm/network.js";
+import program from "../generated/wasm/network.js";
 import { type Dense, zeros } from "../math/dense.js";
 import { Random } from "../math/random.js";
 import { roundUp, sum } from "../math/vector.js";
@@ -84,7 +84,7 @@ function epochWork(shape: Shape, { inputs, loss, batch, draws }: Exercise): numb
 }
 
 function runNetworks(tile: string, steps: Step<Argument[], Float64Array>[], run: Run): Promise<void> {
-  const kernel = { program: { name: "network", base64 }, prepare: "prepareNetworks", tile, input: [] };
+  const kernel = { program, prepare: "prepareNetworks", tile, input: [] };
   const work = sum(steps.map((step) => step.work));
   return runKernel({ ...kernel, title: "The network", work, steps, serial: steps.length === 1 }, run);
 }

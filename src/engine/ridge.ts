@@ -4,16 +4,6 @@ import { combine, scaled } from "../math/vector.js";
 import { cholesky, choleskyInverse, choleskySolve } from "./cholesky.js";
 import { matrixProduct, transposed } from "./matrix-product.js";
 import type { Run } from "./run.js";
-import { schedule } from "./schedule.js";
-
-/** Runs work that needs doubles on the CPU, and says so in the report if a GPU was asked for. */
-export function onCpu<Result>(
-  algorithm: string,
-  run: Run,
-  work: (run: Run) => Promise<Result>,
-): Promise<Result> {
-  return schedule({ work: 0, algorithm, cpu: () => work(run.aside()) }, run);
-}
 
 /** The Cholesky factor of gram + penalty·I. The penalty is added in place. */
 export function ridgeFactor(gram: Dense, penalty: number, run: Run): Promise<Dense> {

@@ -1,13 +1,11 @@
 // Eigenvalues of matrices too large for src/math/algebra.ts. They need doubles, so they run on the CPU.
-import base64 from "../generated/wasm/spectra.js";
+import program from "../generated/wasm/spectra.js";
 import { type Dense, rowOf, takeColumns, takeRows } from "../math/dense.js";
 import { argsort } from "../math/sort.js";
 import { largestMagnitude, range, roundUp, scaled, unitNear } from "../math/vector.js";
-import { type Program, runKernel } from "./cpu/jobs.js";
+import { runKernel } from "./cpu/jobs.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "./plan.js";
 import type { Run } from "./run.js";
-
-const program: Program = { name: "spectra", base64 };
 
 /**
  * Summarises the eigenvalues of A∘B/n, or of A/n alone, under each order of B's rows and columns. The matrices are

@@ -1,6 +1,6 @@
 // The window-count operation: how many points lie near each point in x (a), in y (b) and in both (c).
 // A sweep takes O(n log n) time, so it runs on the CPU.
-import base64 from "../generated/wasm/windows.js";
+import program from "../generated/wasm/windows.js";
 import { invert, sortWithOrder } from "../math/sort.js";
 import { clamp } from "../math/vector.js";
 import { runKernel } from "./cpu/jobs.js";
@@ -96,7 +96,7 @@ export function sweepWindows(
   }
   const work = pairs.length * orders.count * sweepWork;
   const kernel = {
-    program: { name: "windows", base64 },
+    program,
     prepare: "prepareWindows",
     tile: "windowsTile",
     input: [packed, n],

@@ -3,7 +3,7 @@
 import { oneOf } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Sample, Variable } from "../data/sample.js";
-import { isConstant, withoutConstantColumns } from "../data/variable.js";
+import { isConstant } from "../data/variable.js";
 import type { CommonOptions } from "../engine/options.js";
 import { associate, type Pairing, pairUp } from "../engine/pair-sums.js";
 import { Run } from "../engine/run.js";
@@ -42,8 +42,7 @@ export async function measureCovariance<Parameters>(
     { missing: options.missing, minRows: estimator === "biased" ? 2 : 4 },
   );
   const run = new Run(options);
-  const [a, b] = samples.map(withoutConstantColumns);
-  const { matrices } = await method.fit(a, b, run);
+  const { matrices } = await method.fit(samples[0], samples[1], run);
   const value = samples.some(isConstant)
     ? 0
     : method.report(await associate(matrices[0], matrices[1], estimator, run));
@@ -69,8 +68,7 @@ export async function testCovariance<Parameters>(
   const n = samples[0].rows;
   const plan = planTest(options, n, ["permutation", "asymptotic"]);
   const run = new Run(options);
-  const [a, b] = samples.map(withoutConstantColumns);
-  const { matrices, parameters } = await method.fit(a, b, run);
+  const { matrices, parameters } = await method.fit(samples[0], samples[1], run);
   const findings = { method: method.name, n, parameters, warnings };
 
   const constants = constantWarnings(samples);

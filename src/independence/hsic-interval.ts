@@ -2,14 +2,14 @@
 import { fraction, type Rules, readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Sample } from "../data/sample.js";
-import { isConstant, withoutConstantColumns } from "../data/variable.js";
+import { isConstant } from "../data/variable.js";
 import { approximate, type LowRankApproximation, lowRankRule } from "../engine/approximation.js";
 import { centredMatrix } from "../engine/centred.js";
-import { fitKernel } from "../engine/fit.js";
+import { fitVarying } from "../engine/fit.js";
 import { matrixProduct, transposed } from "../engine/matrix-product.js";
 import { type CommonOptions, commonRules, type RunReport } from "../engine/options.js";
 import { pairUp } from "../engine/pair-sums.js";
-import { onCpu } from "../engine/ridge.js";
+import { onCpu } from "../engine/restrict.js";
 import { rowProducts } from "../engine/row-products.js";
 import { Run } from "../engine/run.js";
 import { association } from "../engine/sums.js";
@@ -113,10 +113,10 @@ export async function hsicInterval(
   const checked = readOptions(options, rules);
   const { kernel, kernelX = kernel, kernelY = kernel, confidence = 0.95, approximation, missing } = checked;
   const warnings: string[] = [];
-  const samples = pairedSamples({ x, y }, { missing, minRows: 5, warnings }).map(withoutConstantColumns);
+  const samples = pairedSamples({ x, y }, { missing, minRows: 5, warnings });
   const n = samples[0].rows;
   const run = new Run(checked);
-  const [k, l] = [await fitKernel(samples[0], kernelX, run), await fitKernel(samples[1], kernelY, run)];
+  const [k, l] = [await fitVarying(samples[0], kernelX, run), await fitVarying(samples[1], kernelY, run)];
   warnings.push(...constantWarnings(samples));
 
   async function project(): Promise<Projections> {

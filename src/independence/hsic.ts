@@ -1,6 +1,6 @@
 import { flag, type Rules, readOptions } from "../data/options.js";
 import type { Sample } from "../data/sample.js";
-import { fitKernel } from "../engine/fit.js";
+import { fitVarying } from "../engine/fit.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
 import type { Estimator } from "../engine/sums.js";
 import { type KernelChoices, type KernelReport, kernelRules } from "../kernels/kernel.js";
@@ -36,7 +36,7 @@ function kernelCovariance(choices: HsicChoices): Covariance<HsicParameters> {
   return {
     estimator,
     async fit(x, y, run) {
-      const [a, b] = [await fitKernel(x, kernelX, run), await fitKernel(y, kernelY, run)];
+      const [a, b] = [await fitVarying(x, kernelX, run), await fitVarying(y, kernelY, run)];
       return {
         matrices: [a.matrix, b.matrix],
         parameters: { kernelX: a.kernel, kernelY: b.kernel, estimator, normalize },

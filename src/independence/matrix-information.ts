@@ -3,8 +3,8 @@
 import { positive, type Rules, readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Sample, Variable } from "../data/sample.js";
-import { isConstant, withoutConstantColumns } from "../data/variable.js";
-import { fitKernel } from "../engine/fit.js";
+import { isConstant } from "../data/variable.js";
+import { fitVarying } from "../engine/fit.js";
 import { materialise } from "../engine/matrix.js";
 import { type CommonOptions, commonRules } from "../engine/options.js";
 import { type Orders, unpermuted } from "../engine/orders.js";
@@ -50,7 +50,7 @@ const roundingAt = (order: number) => Math.max(1e-10, 1e-13 ** Math.max(order, 0
 async function marginOf(sample: Variable, choice: Kernel | undefined, order: number, run: Run) {
   const refusal = (fault: string) =>
     new CovaryError("invalid-data", `The kernel matrix of ${sample.name} ${fault}. Use a Gaussian kernel.`);
-  const { matrix, kernel } = await fitKernel(withoutConstantColumns(sample), choice, run.aside());
+  const { matrix, kernel } = await fitVarying(sample, choice, run.aside());
   const { data, rows: n } = await materialise(matrix, run.aside());
   if (!(data[0] > 0) || range(n).some((i) => Math.abs(data[i * (n + 1)] / data[0] - 1) > SLACK))
     throw refusal("needs one positive value all along its diagonal");

@@ -77,6 +77,17 @@ export function addInto(
   for (let i = 0; i < count; i++) target[to + i] += source[from + i];
 }
 
+/** Arrays one after another. */
+export function concatenate(parts: readonly ArrayLike<number>[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let next = 0;
+  for (const part of parts) {
+    joined.set(part, next);
+    next += part.length;
+  }
+  return joined;
+}
+
 /** 0, 1, …, count − 1 */
 export function range(count: number): Int32Array {
   const indices = new Int32Array(count);

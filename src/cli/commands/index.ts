@@ -1,7 +1,7 @@
 import type { Command } from "../command.js";
 
 /** A command's code loads only when it is run. */
-const TABLE: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
+export const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
   test: { summary: "test two sets of columns for independence", load: () => import("./test.js") },
   compare: {
     summary: "test whether groups of rows have one distribution",
@@ -26,11 +26,6 @@ const TABLE: Record<string, { summary: string; load(): Promise<{ command: Comman
   devices: { summary: "list the devices that can be used", load: () => import("./devices.js") },
 };
 
-/** Each command's summary. */
-export const COMMANDS = Object.fromEntries(
-  Object.entries(TABLE).map(([name, { summary }]) => [name, summary]),
-);
-
 export async function loadCommand(name: string): Promise<Command> {
-  return (await TABLE[name].load()).command;
+  return (await COMMANDS[name].load()).command;
 }

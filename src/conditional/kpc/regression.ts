@@ -1,12 +1,13 @@
 // Kernel ridge regression of a response's features, on which the RKHS estimator stands. It needs doubles throughout.
 import { flag, positive, type Rules } from "../../data/options.js";
 import type { Points, Square, Variable } from "../../data/sample.js";
-import { withoutConstantColumns } from "../../data/variable.js";
+import { varyingColumns } from "../../data/variable.js";
 import { approximate, type LowRankApproximation, lowRankRule } from "../../engine/approximation.js";
-import { fitKernel } from "../../engine/fit.js";
+import { columnsFor, fitKernel } from "../../engine/fit.js";
 import { materialise } from "../../engine/matrix.js";
 import { matrixProduct, transposed } from "../../engine/matrix-product.js";
-import { factorResiduals, kernelResiduals, onCpu } from "../../engine/ridge.js";
+import { onCpu } from "../../engine/restrict.js";
+import { factorResiduals, kernelResiduals } from "../../engine/ridge.js";
 import type { Run } from "../../engine/run.js";
 import { inapplicable } from "../../engine/shortcuts/choice.js";
 import { type Kernel, type KernelObject, type KernelReport, kernelRule } from "../../kernels/kernel.js";
@@ -166,12 +167,11 @@ export class Regression {
   }
 
   async fitKernel(space: Points | Square, choice: PredictorKernel | undefined, run: Run) {
-    const sample = withoutConstantColumns(space);
-    const bandwidth = Math.sqrt(sample.kind === "points" ? sample.columns : 1);
+    const bandwidth = Math.sqrt((space.kind === "points" && varyingColumns(space).length) || 1);
     const kernel = (byDimension(choice) ? { ...(choice as object), bandwidth } : choice) as
       | Kernel
       | undefined;
-    return fitKernel(nearOrigin(sample, kernel, this.parameters.center), kernel, run);
+    return fitKernel(nearOrigin(columnsFor(space, kernel), kernel, this.parameters.center), kernel, run);
   }
 
   async fit(

@@ -1,10 +1,10 @@
 // The kernels on a response: the usual ones, and those for ranks, rotations and compositions.
 import type { Rule } from "../../data/options.js";
 import type { Points, Variable } from "../../data/sample.js";
-import { isConstant, requirePoints, withoutConstantColumns } from "../../data/variable.js";
+import { isConstant, requirePoints } from "../../data/variable.js";
 import { plural } from "../../data/wording.js";
 import { centredMatrix } from "../../engine/centred.js";
-import { fitKernel } from "../../engine/fit.js";
+import { fitKernel, fitVarying } from "../../engine/fit.js";
 import { pairUp } from "../../engine/pair-sums.js";
 import type { Run } from "../../engine/run.js";
 import { diagonalAfter } from "../../engine/sums.js";
@@ -94,7 +94,7 @@ export function requireVarying(y: Variable): void {
 
 export async function fitKpcKernel(y: Variable, choice: KpcKernel | undefined, run: Run): Promise<Response> {
   requireVarying(y);
-  if (!isSpecial(choice)) return fitKernel(withoutConstantColumns(y), choice, run);
+  if (!isSpecial(choice)) return fitVarying(y, choice, run);
   const points = requirePoints(y);
   const kernel = { type: choice };
   if (choice === "rank") return { matrix: rankKernel(points), kernel };

@@ -1,12 +1,10 @@
-import base64 from "../../generated/wasm/atoms.js";
+import program from "../../generated/wasm/atoms.js";
 import { type Dense, zeros } from "../../math/dense.js";
 import { sum } from "../../math/vector.js";
-import { type Program, runKernel } from "../cpu/jobs.js";
+import { runKernel } from "../cpu/jobs.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import { type CellGrid, cellTiles, cellWork, classCount, type Intervals, tableLength } from "./grid.js";
-
-const program: Program = { name: "atoms", base64 };
 
 /** One table with these margins for each four words of a `Random` state, as independence would fill it. */
 export async function drawTables(

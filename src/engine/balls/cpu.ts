@@ -1,14 +1,12 @@
 // The ball operations on the CPU. Rows are ranked as they are met, so only what is reordered is held.
-import base64 from "../../generated/wasm/balls.js";
+import program from "../../generated/wasm/balls.js";
 import { addInto, roundUp } from "../../math/vector.js";
 import { matrixArguments, tileArguments } from "../cpu/arguments.js";
-import { type Program, runKernel } from "../cpu/jobs.js";
+import { runKernel } from "../cpu/jobs.js";
 import { allOf, CPU_BLOCK, CPU_TILE_WORK, gridTiles, lengthOf, type Tile } from "../plan.js";
 import type { Run } from "../run.js";
 import { type Components, centreTiles, groupCost, jointCost, mergeSums } from "./batch.js";
 import { type Distances, rankCost } from "./distances.js";
-
-const program: Program = { name: "balls", base64 };
 
 /** Bytes that a thread needs for each row of a matrix that it ranks. */
 const RANKER_BYTES = 400;

@@ -1,7 +1,7 @@
+import SMOOTHING from "../../generated/wasm/smoothing.js";
 import { columnOf } from "../../math/dense.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
 import { runKernel } from "../cpu/jobs.js";
-import { SMOOTHING } from "../cpu/smoothing.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import { type Complement, SUMS } from "./job.js";

@@ -1,11 +1,7 @@
 // How the kernels in fallback/ receive a PairMatrix.
-import base64 from "../../generated/wasm/pairwise.js";
 import { BASES, type PairMatrix, PROFILES } from "../../kernels/pair-matrix.js";
 import type { Tile } from "../plan.js";
-import type { Program } from "./jobs.js";
 import type { Argument } from "./session.js";
-
-export const PAIRWISE: Program = { name: "pairwise", base64 };
 
 /** The three arguments of the PairMatrix constructor in fallback/lib/pair-matrix.ts. `scale` stays on the host. */
 export function matrixArguments(matrix: PairMatrix): [Float64Array, Float64Array, Argument] {

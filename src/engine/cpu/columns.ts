@@ -1,16 +1,14 @@
-import base64 from "../../generated/wasm/columns.js";
+import COLUMNS from "../../generated/wasm/columns.js";
 import { entryCost } from "../../kernels/pair-matrix.js";
 import type { Dense } from "../../math/dense.js";
-import { addInto, clamp, sum } from "../../math/vector.js";
+import { addInto, clamp, concatenate, sum } from "../../math/vector.js";
 import { emptySums, SHEET_WIDTH, type SheetJob, sheetCost, sheetWork } from "../columns/sheet.js";
 import { allOf, CPU_BLOCK, CPU_TILE_WORK, lengthOf, pairsBelow, spans, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
 import type { Structure } from "../shortcuts/structure.js";
 import { tileArguments } from "./arguments.js";
-import { type Program, runKernel } from "./jobs.js";
-import { concatenate, listArguments } from "./matrix-list.js";
-
-const COLUMNS: Program = { name: "columns", base64 };
+import { runKernel } from "./jobs.js";
+import { listArguments } from "./matrix-list.js";
 
 /** Fixed, so that a pair's terms are added in the same order whichever other pairs share its sheet. */
 const SHEET_SIDE = 4 * CPU_BLOCK;

@@ -1,14 +1,12 @@
-import base64 from "../../generated/wasm/forms.js";
+import FORMS from "../../generated/wasm/forms.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import type { Dense } from "../../math/dense.js";
 import { addInto } from "../../math/vector.js";
 import { cpuTileSide, pairsBelow, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
 import { matrixArguments, tileArguments } from "./arguments.js";
-import { type Program, runKernel } from "./jobs.js";
+import { runKernel } from "./jobs.js";
 import { MULTIPLY_COST } from "./product.js";
-
-export const FORMS: Program = { name: "forms", base64 };
 
 /** Nanoseconds for one pair's share of `count` forms. */
 export function formCost(a: PairMatrix, b: PairMatrix, count: number): number {

@@ -30,10 +30,10 @@ interface Job<Tile, Result> {
   steps: Iterable<Step<Tile, Result>>;
 }
 
-/** A module in fallback/, by name, with the base64 text that the build makes of it. */
+/** A module in fallback/, by name, with its bytes in hexadecimal, which a server's gzip packs better than base64. */
 export interface Program {
   name: string;
-  base64: string;
+  hex: string;
 }
 
 export interface KernelJob extends Job<Argument[], Float64Array> {
@@ -58,10 +58,10 @@ const ADDRESSABLE = 4e9;
 
 const modules = new Map<string, Promise<WebAssembly.Module>>();
 
-export function compile({ name, base64 }: Program): Promise<object> {
+export function compile({ name, hex }: Program): Promise<object> {
   if (!modules.has(name)) {
-    const text = atob(base64);
-    const bytes = new Uint8Array(text.length).map((_, k) => text.charCodeAt(k));
+    const digit = (at: number) => (hex.charCodeAt(at) & 15) + (hex[at] > "9" ? 9 : 0);
+    const bytes = new Uint8Array(hex.length / 2).map((_, k) => 16 * digit(2 * k) + digit(2 * k + 1));
     modules.set(name, WebAssembly.compile(bytes));
   }
   return (modules.get(name) as Promise<WebAssembly.Module>).catch((cause) => {

@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/joint.js";
+import JOINT from "../../generated/wasm/joint.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import { rowOf, zeros } from "../../math/dense.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
@@ -15,10 +15,9 @@ import {
 } from "../plan.js";
 import type { Run } from "../run.js";
 import { tileArguments } from "./arguments.js";
-import { type Program, runKernel } from "./jobs.js";
+import { runKernel } from "./jobs.js";
 import { listArguments } from "./matrix-list.js";
 
-const JOINT: Program = { name: "joint", base64 };
 const title = "The product of the kernels";
 
 /** Nanoseconds for one gathered factor. */

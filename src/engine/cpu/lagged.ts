@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/lagged.js";
+import program from "../../generated/wasm/lagged.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { columnRanges } from "../../math/dense.js";
 import { addInto, roundUp } from "../../math/vector.js";
@@ -62,7 +62,7 @@ export function cpuLagSums(series: LaggedSeries, singles: boolean, sink: LagSink
   return runKernel(
     {
       title: "The lagged sums",
-      program: { name: "lagged", base64 },
+      program,
       prepare: "prepareLagged",
       tile: whole ? "laggedPairs" : "laggedTile",
       input: [n, lags, +singles, ...side(x), ...side(y)],

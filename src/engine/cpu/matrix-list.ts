@@ -1,17 +1,7 @@
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
+import { concatenate } from "../../math/vector.js";
 import { matrixArguments } from "./arguments.js";
 import type { Argument } from "./session.js";
-
-/** Arrays one after another. */
-export function concatenate(parts: readonly ArrayLike<number>[]): Float64Array {
-  const joined = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  let next = 0;
-  for (const part of parts) {
-    joined.set(part, next);
-    next += part.length;
-  }
-  return joined;
-}
 
 /** The five arguments of the MatrixList constructor in fallback/lib/matrix-list.ts. */
 export function listArguments(matrices: readonly PairMatrix[]): Argument[] {

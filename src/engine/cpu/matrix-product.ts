@@ -1,9 +1,9 @@
+import ALGEBRA from "../../generated/wasm/algebra.js";
 import { stackRows } from "../../math/dense.js";
 import { addInto, roundUp } from "../../math/vector.js";
 import { type Batch, type Operand, type Piece, piecesOf, stepsOf, volumeOf } from "../batch.js";
 import { CPU_TILE_WORK, lengthOf } from "../plan.js";
 import type { Run } from "../run.js";
-import { ALGEBRA } from "./algebra.js";
 import { tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 import { MULTIPLY_COST } from "./product.js";

@@ -1,9 +1,10 @@
+import PAIRWISE from "../../generated/wasm/pairwise.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
+import { concatenate } from "../../math/vector.js";
 import { areaOf, cpuTileSide, gridTiles, pairsBelow, type Tile, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
-import { matrixArguments, PAIRWISE, tileArguments } from "./arguments.js";
+import { matrixArguments, tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
-import { concatenate } from "./matrix-list.js";
 
 /** Receives a tile's values, row-major and before `scale`. */
 export type TileSink = (tile: Tile, values: Float64Array | Float32Array) => void;

@@ -1,5 +1,5 @@
 import { sizeOf } from "../../data/tensor.js";
-import base64 from "../../generated/wasm/modes.js";
+import program from "../../generated/wasm/modes.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { type Dense, zeros } from "../../math/dense.js";
 import { roundUp, sum } from "../../math/vector.js";
@@ -8,8 +8,6 @@ import type { Run } from "../run.js";
 import { matrixArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 import { MULTIPLY_COST } from "./product.js";
-
-const program = { name: "modes", base64 };
 
 /** Flattened tensors, one a row, and the modes that are wanted. */
 export interface Unfolding extends Dense {

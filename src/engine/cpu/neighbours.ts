@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/neighbours.js";
+import program from "../../generated/wasm/neighbours.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { Random } from "../../math/random.js";
 import { clamp, roundUp } from "../../math/vector.js";
@@ -8,8 +8,6 @@ import { type Found, type Search, scanCost, suitsNetwork, treeCost } from "../se
 import { matrixArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 import type { Argument } from "./session.js";
-
-const program = { name: "neighbours", base64 };
 
 interface Searcher {
   prepare: string;

@@ -1,10 +1,11 @@
+import PAIRWISE from "../../generated/wasm/pairwise.js";
 import { bareValue, entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { median } from "../../math/median.js";
 import { addInto, dot, roundUp, sum } from "../../math/vector.js";
 import { CPU_BLOCK, cpuTileSide, lengthOf, pairsBelow, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
 import { centredProduct, centring, diagonalAfter, type Margin, type PairSums } from "../sums.js";
-import { matrixArguments, PAIRWISE, tileArguments } from "./arguments.js";
+import { matrixArguments, tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 
 /** Offsets that take a typical value off every entry. */

@@ -1,4 +1,6 @@
 // Σ_{j<i} x[i][j]·y[π i][π j] for each of several orders π, given one after another in one array.
+
+import PAIRWISE from "../../generated/wasm/pairwise.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
 import {
@@ -12,7 +14,7 @@ import {
   triangleTiles,
 } from "../plan.js";
 import type { Run } from "../run.js";
-import { matrixArguments, PAIRWISE, tileArguments } from "./arguments.js";
+import { matrixArguments, tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 
 /** Nanoseconds for one gathered product. */

@@ -1,3 +1,4 @@
+import PAIRWISE from "../../generated/wasm/pairwise.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { type Dense, zeros } from "../../math/dense.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
@@ -15,7 +16,7 @@ import {
   triangleTiles,
 } from "../plan.js";
 import type { Run } from "../run.js";
-import { matrixArguments, PAIRWISE, tileArguments } from "./arguments.js";
+import { matrixArguments, tileArguments } from "./arguments.js";
 import { runKernel } from "./jobs.js";
 
 /** Nanoseconds for one multiply-add. */

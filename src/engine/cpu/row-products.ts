@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/row-products.js";
+import program from "../../generated/wasm/row-products.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import { addInto, roundUp } from "../../math/vector.js";
 import { CPU_BLOCK, cpuTileSide, lengthOf, pairsBelow, triangleTiles } from "../plan.js";
@@ -25,7 +25,7 @@ export async function cpuRowProducts(
     }
   }
   const kernel = {
-    program: { name: "row-products", base64 },
+    program,
     prepare: "prepareRowProducts",
     tile: "rowProductsTile",
   };

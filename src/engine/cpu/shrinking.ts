@@ -1,5 +1,5 @@
 // The threads of fallback/shrinking.ts. They stay open from round to round, and each keeps its own tiles' state.
-import base64 from "../../generated/wasm/shrinking.js";
+import program from "../../generated/wasm/shrinking.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import type { Dense } from "../../math/dense.js";
 import { addInto, roundUp } from "../../math/vector.js";
@@ -41,7 +41,7 @@ export async function openShrinking(
   const tiles = Array.from(triangleTiles(x.rows, side), tileArguments);
   const settings = kernelSettings({ profile: "gaussian", remove: true });
   const opening = {
-    module: await compile({ name: "shrinking", base64 }),
+    module: await compile(program),
     name: "shrinking",
     prepare: "prepareShrinking",
     tile: "shrinkingTile",

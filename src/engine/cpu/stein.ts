@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/stein.js";
+import program from "../../generated/wasm/stein.js";
 import { type Dense, zeros } from "../../math/dense.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
 import { CPU_BLOCK, CPU_TILE_WORK } from "../plan.js";
@@ -29,7 +29,7 @@ export async function cpuStein(job: SteinJob, run: Run): Promise<Dense> {
     }
   }
   const input = [...matrixArguments(own), ...matrixArguments(other), padded, width, +lowerOnly];
-  const kernel = { program: { name: "stein", base64 }, prepare: "prepareStein", tile: "steinTile", input };
+  const kernel = { program, prepare: "prepareStein", tile: "steinTile", input };
   await runKernel({ ...kernel, title: "The Stein product", work, steps: steps() }, run);
   return product;
 }

@@ -1,4 +1,4 @@
-import base64 from "../../generated/wasm/sweep.js";
+import program from "../../generated/wasm/sweep.js";
 import { entryCost, pairMatrix } from "../../kernels/pair-matrix.js";
 import { SET_PROFILES, type SetKernel, type Sweep, type SweepSums } from "../../kernels/set-kernel.js";
 import { takeColumns, zeros } from "../../math/dense.js";
@@ -67,7 +67,7 @@ async function sweepShare(sweep: Sweep, run: Run): Promise<SweepSums> {
     ...matrixArguments(set),
     ...matrixArguments(weights),
   ];
-  const kernel = { program: { name: "sweep", base64 }, prepare: "prepareSweep", tile: "sweepTile", input };
+  const kernel = { program, prepare: "prepareSweep", tile: "sweepTile", input };
   await runKernel({ ...kernel, title: "The sweep", work: (n * n * cost) / 2, steps: steps() }, run);
   return { whole: totals[0], changes: totals.subarray(1), error: 0 };
 }

@@ -1,12 +1,10 @@
-import base64 from "../../generated/wasm/fourier.js";
+import program from "../../generated/wasm/fourier.js";
 import { type Dense, joinColumns, takeColumns, zeros } from "../../math/dense.js";
 import { clamp, range, roundUp } from "../../math/vector.js";
-import { type Program, runKernel } from "../cpu/jobs.js";
+import { runKernel } from "../cpu/jobs.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import { type Ascent, stepWork } from "./ascent.js";
-
-const program: Program = { name: "fourier", base64 };
 
 const sampleArguments = (x: Dense, y: Dense) => [x.data, y.data, x.rows, x.columns, y.columns];
 const scratchFor = (x: Dense, y: Dense) => 8 * x.rows * (x.columns + y.columns + 6);

@@ -1,10 +1,11 @@
 // K·V in linear time for the kernel exp(−d²/2) on one or two columns. K = S·G·Sᵀ, where S holds B-spline weights
 // from the points to a regular grid and G is a filter along each axis. Every entry of K is right to about 1e-12.
+
+import SMOOTHING from "../../generated/wasm/smoothing.js";
 import { columnRanges, type Dense, zeros } from "../../math/dense.js";
 import { roundUp } from "../../math/vector.js";
 import { runKernel } from "../cpu/jobs.js";
 import { MULTIPLY_COST } from "../cpu/product.js";
-import { SMOOTHING } from "../cpu/smoothing.js";
 import { allOf, CPU_TILE_WORK, lengthOf, type Span, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import type { Monomials } from "./monomials.js";

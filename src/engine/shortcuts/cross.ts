@@ -1,4 +1,6 @@
 // Sums over two structured matrices with the second one's rows reordered, in about linear time an order.
+
+import SHORTCUTS from "../../generated/wasm/shortcuts.js";
 import { invert } from "../../math/sort.js";
 import { clamp, combine, roundUp, sum } from "../../math/vector.js";
 import { runKernel } from "../cpu/jobs.js";
@@ -7,7 +9,7 @@ import { type Orders, packOrders } from "../orders.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "../plan.js";
 import type { Run } from "../run.js";
 import type { Estimator } from "../sums.js";
-import { KINDS, SHORTCUTS, type Structure } from "./structure.js";
+import { KINDS, type Structure } from "./structure.js";
 
 const featureCount = ({ kind, size }: Structure) => (kind === "low-rank" ? roundUp(size, 4) : 0);
 

@@ -1,4 +1,6 @@
 // Low-rank factors K = F·Fᵀ, exact to rounding. F is never stored: a few pivot rows define it.
+
+import SHORTCUTS from "../../generated/wasm/shortcuts.js";
 import { bareDiagonal, bareValue, entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { columnMeans, takeRows } from "../../math/dense.js";
 import { fixedSubset } from "../../math/random.js";
@@ -10,7 +12,7 @@ import { MULTIPLY_COST } from "../cpu/product.js";
 import type { Argument } from "../cpu/session.js";
 import { allOf, CPU_BLOCK, CPU_TILE_WORK, lengthOf, type Span, spans } from "../plan.js";
 import type { Run } from "../run.js";
-import { SHORTCUTS, type Structure } from "./structure.js";
+import type { Structure } from "./structure.js";
 
 /** Every entry of K − F·Fᵀ ends below this; the kernel's own entries are at most 1. */
 const RESIDUAL = 2e-13;

@@ -1,13 +1,9 @@
 // Matrices whose structure gives their sums without the n² pairs.
-import base64 from "../../generated/wasm/shortcuts.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import { argsort, sortWithOrder } from "../../math/sort.js";
 import { dot, largestMagnitude, mean, sum } from "../../math/vector.js";
-import type { Program } from "../cpu/jobs.js";
 import type { Argument } from "../cpu/session.js";
 import type { Margin } from "../sums.js";
-
-export const SHORTCUTS: Program = { name: "shortcuts", base64 };
 
 /** fallback/shortcuts/cross.ts numbers the kinds in this order. */
 export const KINDS = ["sorted", "labels", "low-rank"] as const;

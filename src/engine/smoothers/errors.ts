@@ -5,7 +5,7 @@
 //
 // Each column has two smoothers and a kernel of its own, so this is a batch of n×n products whose factors are made
 // on the spot, and whose results are summed without being stored.
-import base64 from "../../generated/wasm/smoothers.js";
+import program from "../../generated/wasm/smoothers.js";
 import { type Dense, transpose } from "../../math/dense.js";
 import { roundUp, scaled } from "../../math/vector.js";
 import { runKernel } from "../cpu/jobs.js";
@@ -40,7 +40,7 @@ async function cpuSums(
   const [removed, lone, joint] = [removal, loneGain, jointGain].map((gain) => gain * Math.LOG2E);
   const input = [n, binary, removed, lone, paddedToFours(response, true), joint];
   const kernel = {
-    program: { name: "smoothers", base64 },
+    program,
     prepare: "prepareSmoothers",
     tile: "smoothersTile",
     input,

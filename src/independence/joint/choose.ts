@@ -1,5 +1,5 @@
 import type { Variable } from "../../data/sample.js";
-import { type FittedKernel, fitKernel } from "../../engine/fit.js";
+import { type FittedKernel, fitVarying } from "../../engine/fit.js";
 import type { Run } from "../../engine/run.js";
 import { shortcutWanted } from "../../engine/shortcuts/choice.js";
 import { chooseLandmarks } from "../../kernels/approximation.js";
@@ -21,7 +21,7 @@ export function kernelOf({ kernel }: JointChoices, m: number): Kernel | undefine
 export async function fitKernels(variables: Variable[], choices: JointChoices, run: Run) {
   const fitted: FittedKernel[] = [];
   for (const [m, variable] of variables.entries())
-    fitted.push(await fitKernel(variable, kernelOf(choices, m), run));
+    fitted.push(await fitVarying(variable, kernelOf(choices, m), run));
   return { matrices: fitted.map(({ matrix }) => matrix), kernels: fitted.map((each) => each.kernel) };
 }
 

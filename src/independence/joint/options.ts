@@ -3,7 +3,7 @@ import { sampleList } from "../../data/groups.js";
 import { integer, listOf, nonNegative, type Rules } from "../../data/options.js";
 import { pairedSamples, type Reading } from "../../data/read.js";
 import type { Variable } from "../../data/sample.js";
-import { isConstant, withoutConstantColumns } from "../../data/variable.js";
+import { isConstant } from "../../data/variable.js";
 import { plural } from "../../data/wording.js";
 import { CovaryError } from "../../errors.js";
 import { approximationRule, type Landmarks, landmarksRule } from "../../kernels/approximation.js";
@@ -59,5 +59,5 @@ export function readVariables(input: unknown, choices: JointChoices, reading: Re
       "invalid-data",
       `${constant.name} is constant, so it is independent of the rest. Leave it out.`,
     );
-  return variables.map(withoutConstantColumns);
+  return variables;
 }

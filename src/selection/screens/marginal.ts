@@ -2,7 +2,6 @@
 import { asColumns, sampleScores } from "../../conditional/columns.js";
 import { fitResponse } from "../../conditional/mean-dependence.js";
 import type { Points, Variable } from "../../data/sample.js";
-import { withoutConstantColumns } from "../../data/variable.js";
 import { fitRanked } from "../../engine/balls/distances.js";
 import {
   distanceNorms,
@@ -10,7 +9,7 @@ import {
   medianDistances,
   sortedCorrelations,
 } from "../../engine/column-spreads.js";
-import { fitDistance, fitKernel } from "../../engine/fit.js";
+import { fitDistance, fitKernel, fitVarying } from "../../engine/fit.js";
 import { matrixProduct, transposed } from "../../engine/matrix-product.js";
 import { associate, pairUp } from "../../engine/pair-sums.js";
 import { refuseShortcuts } from "../../engine/restrict.js";
@@ -120,7 +119,7 @@ const pearson: Marginal = (candidates, y, run) => {
 };
 
 const dcor: Marginal = async (candidates, y, run) =>
-  distanceScores(candidates, await fitDistance(withoutConstantColumns(y), {}, run), run);
+  distanceScores(candidates, await fitDistance(y, {}, run), run);
 
 /** The martingale difference correlation of Shao and Zhang (2014). */
 const mdd: Marginal = async (candidates, y, run) => {
@@ -129,7 +128,7 @@ const mdd: Marginal = async (candidates, y, run) => {
 };
 
 const hsic: Marginal = async (candidates, y, run, { factor = 1 }) => {
-  const { matrix } = await fitKernel(withoutConstantColumns(y), undefined, run);
+  const { matrix } = await fitVarying(y, undefined, run);
   if (byShortcut("low-rank", matrix, run)) {
     const score = async (values: Dense, _: number, part: Run) => {
       const own = await fitKernel(asPoints(values), { type: "gaussian", factor }, part);
