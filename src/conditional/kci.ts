@@ -3,7 +3,12 @@ import { flag, positive, type Rules, readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Points, Sample, Variable } from "../data/sample.js";
 import { isConstant, withoutConstantColumns } from "../data/variable.js";
-import { approximate, type LowRankApproximation, lowRankRule } from "../engine/approximation.js";
+import {
+  approximate,
+  type LowRankApproximation,
+  lowRankRule,
+  withLowRankDefaults,
+} from "../engine/approximation.js";
 import { columnsFor, fitKernel } from "../engine/fit.js";
 import { lowRankFactor } from "../engine/low-rank.js";
 import { matrixProduct, transposed } from "../engine/matrix-product.js";
@@ -46,7 +51,7 @@ export interface KciTestOptions extends TestOptions {
   /** Brings columns to mean 0 and variance 1 first. Default `true`. */
   standardize?: boolean;
   /** Makes time and memory linear in the rows. By default its rank is 200 and its tolerance 1e-4. */
-  approximation?: LowRankApproximation;
+  approximation?: "low-rank" | LowRankApproximation;
 }
 
 /** One side of the test: x with `given`, or y. */
@@ -166,7 +171,8 @@ export async function kciTest(
     standardize = true,
     missing,
   } = checked;
-  const approximation = checked.approximation && { rank: 200, tolerance: 1e-4, ...checked.approximation };
+  const approximation =
+    checked.approximation && withLowRankDefaults(checked.approximation, { rank: 200, tolerance: 1e-4 });
   const warnings: string[] = [];
   const inputs = checked.given === undefined ? { x, y } : { x, y, given: checked.given };
   const [a, b, z] = pairedSamples(inputs, { missing, minRows: 10, warnings }).map((each, k) =>

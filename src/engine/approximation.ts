@@ -20,6 +20,14 @@ export const lowRankRule = /* @__PURE__ */ approximationRule<LowRankApproximatio
   "low-rank": { tolerance: fraction, rank: /* @__PURE__ */ integer(1) },
 });
 
+/** The option as an object, with these values for what it leaves open. */
+export function withLowRankDefaults<Defaults extends object>(
+  asked: "low-rank" | LowRankApproximation,
+  defaults: Defaults,
+) {
+  return { type: "low-rank" as const, ...defaults, ...(typeof asked === "object" && asked) };
+}
+
 export function approximate(
   matrix: PairMatrix,
   { tolerance = 0, rank }: Omit<LowRankApproximation, "type">,

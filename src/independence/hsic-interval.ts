@@ -3,7 +3,12 @@ import { fraction, type Rules, readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Sample } from "../data/sample.js";
 import { isConstant } from "../data/variable.js";
-import { approximate, type LowRankApproximation, lowRankRule } from "../engine/approximation.js";
+import {
+  approximate,
+  type LowRankApproximation,
+  lowRankRule,
+  withLowRankDefaults,
+} from "../engine/approximation.js";
 import { centredMatrix } from "../engine/centred.js";
 import { fitVarying } from "../engine/fit.js";
 import { matrixProduct, transposed } from "../engine/matrix-product.js";
@@ -25,7 +30,7 @@ export interface HsicIntervalOptions extends KernelChoices, CommonOptions {
   /** The confidence of the interval and of the bound. Default 0.95. */
   confidence?: number;
   /** Takes time linear in the rows. Its tolerance is 1e-6 by default. */
-  approximation?: LowRankApproximation;
+  approximation?: "low-rank" | LowRankApproximation;
 }
 
 export interface HsicInterval {
@@ -124,7 +129,9 @@ export async function hsicInterval(
     if (!approximation) return exactProjections(k.matrix, l.matrix, run);
     return onCpu("low-rank", run, async (doubles) => {
       const factor = async (matrix: PairMatrix) =>
-        centreColumns(await approximate(matrix, { tolerance: 1e-6, ...approximation }, doubles));
+        centreColumns(
+          await approximate(matrix, withLowRankDefaults(approximation, { tolerance: 1e-6 }), doubles),
+        );
       return factoredProjections(await factor(k.matrix), await factor(l.matrix), doubles);
     });
   }

@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { publint } from "publint";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -124,11 +125,12 @@ describe.each(ROUTES)("from $name", ({ install, optional }) => {
     expect((await publint({ pkgDir, pack: false, level: "warning" })).messages).toEqual([]);
   });
 
-  test("a browser bundle of hsicTest holds no other method", async () => {
+  test("a browser bundle of hsicTest holds no other method, and is under 60 kB gzipped", async () => {
     const stdin = { contents: 'export { hsicTest } from "covary";', resolveDir: project };
-    const { metafile } = await build({
+    const { metafile, outputFiles } = await build({
       stdin,
       bundle: true,
+      minify: true,
       format: "esm",
       write: false,
       metafile: true,
@@ -143,5 +145,6 @@ describe.each(ROUTES)("from $name", ({ install, optional }) => {
         /dist\/(comparison|conditional|selection|reduction|models)\/|gpu\.js\//.test(path),
       ),
     ).toEqual([]);
+    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(60_000);
   });
 });

@@ -2,7 +2,12 @@
 import { flag, positive, type Rules } from "../../data/options.js";
 import type { Points, Square, Variable } from "../../data/sample.js";
 import { varyingColumns } from "../../data/variable.js";
-import { approximate, type LowRankApproximation, lowRankRule } from "../../engine/approximation.js";
+import {
+  approximate,
+  type LowRankApproximation,
+  lowRankRule,
+  withLowRankDefaults,
+} from "../../engine/approximation.js";
 import { columnsFor, fitKernel } from "../../engine/fit.js";
 import { materialise } from "../../engine/matrix.js";
 import { matrixProduct, transposed } from "../../engine/matrix-product.js";
@@ -40,7 +45,7 @@ export interface RegressionChoices {
   /** Centres the kernel matrices. Default true; the uncentred form can be inconsistent. */
   center?: boolean;
   /** Takes time and memory linear in the rows. Its tolerance is 1e-5/n by default. */
-  approximation?: LowRankApproximation;
+  approximation?: "low-rank" | LowRankApproximation;
 }
 
 export interface RegressionParameters {
@@ -112,7 +117,7 @@ export class Regression {
       kernelY: response.kernel,
       ridge,
       center,
-      ...(approximation && { approximation: { tolerance, ...approximation } }),
+      ...(approximation && { approximation: withLowRankDefaults(approximation, { tolerance }) }),
     };
   }
 

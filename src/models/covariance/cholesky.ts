@@ -65,7 +65,7 @@ import { type CovariancePrediction, predictionOf } from "./matrices.js";
 import { alongIndex } from "./sweeps.js";
 import { asSample, isTraining, readNewRows, rowsOf, type TrainingRows, trainingRules } from "./varying.js";
 
-export const CHOLESKY_FORMAT = "covary/cholesky-covariance";
+const CHOLESKY_FORMAT = "covary/cholesky-covariance";
 
 export interface CholeskyCovarianceOptions extends CommonOptions, TableOptions {
   /** The one column along which the model varies smoothly. */

@@ -18,7 +18,7 @@ import { crossValidate, isRising, readIndexed, readPositions, unitScale } from "
 import { localMeans, normalLayout, rowProducts } from "./local.js";
 import { type CovariancePrediction, predictionOf } from "./matrices.js";
 
-export const KERNEL_FORMAT = "covary/kernel-covariance";
+const KERNEL_FORMAT = "covary/kernel-covariance";
 
 export interface KernelCovarianceOptions extends CommonOptions {
   /** `"varying"` (the default) removes a Nadaraya–Watson mean. `"zero"` takes y as the errors themselves. */

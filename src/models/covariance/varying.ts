@@ -27,7 +27,7 @@ import {
   meansAt,
 } from "./local-mean.js";
 
-export const VARYING_FORMAT = "covary/varying-coefficient";
+const VARYING_FORMAT = "covary/varying-coefficient";
 
 export interface VaryingCoefficientOptions extends CommonOptions, TableOptions {
   /** The one column along which the coefficients vary. */

@@ -49,7 +49,7 @@ import {
   weightingOf,
 } from "./weighting.js";
 
-export const MOMENT_FORMAT = "covary/moment-model";
+const MOMENT_FORMAT = "covary/moment-model";
 
 export interface MddObjectiveOptions extends Omit<ConditioningOptions, "confidence"> {
   given: Sample;

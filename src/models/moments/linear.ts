@@ -33,7 +33,7 @@ import {
   weightingOf,
 } from "./weighting.js";
 
-export const LINEAR_FORMAT = "covary/linear-model";
+const LINEAR_FORMAT = "covary/linear-model";
 
 interface EquationOptions extends ConditioningOptions {
   /** `"mdd"` (the default), Domínguez and Lobato's `"dl"`, or `"least-squares"`. */

@@ -30,7 +30,7 @@ import { estimateSeries, type FittedSeries, readSeries } from "./estimate.js";
 import { builtInRule, type Estimate, type ModelChoice, type SettledModel } from "./model.js";
 import { quasiLoss } from "./volatility.js";
 
-export const SERIES_FORMAT = "covary/series-model";
+const SERIES_FORMAT = "covary/series-model";
 
 export interface TimeSeriesFitOptions extends CommonOptions, TableOptions {
   /** Default `"var"`. */
