@@ -200,11 +200,8 @@ export type { Kernel, KernelReport, Metric, PairFunction } from "./kernels/kerne
 export type { Dense } from "./math/dense.js";
 export type { CoefficientTable } from "./models/coefficients.js";
 export type { CorrelationBands } from "./models/covariance/bands.js";
-export {
-  type CholeskyCovarianceModel,
-  type CholeskyCovarianceOptions,
-  choleskyCovariance,
-} from "./models/covariance/cholesky.js";
+export { type CholeskyCovarianceOptions, choleskyCovariance } from "./models/covariance/cholesky.js";
+export type { CholeskyCovarianceModel } from "./models/covariance/cholesky-model.js";
 export type { Curve } from "./models/covariance/curves.js";
 export {
   type KernelCovarianceModel,
