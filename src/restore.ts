@@ -12,7 +12,10 @@ import {
 import { oneOf, readOptions } from "./data/options.js";
 import { show } from "./data/wording.js";
 import { CovaryError, messageOf } from "./errors.js";
-import { type CholeskyCovarianceModel, restoreCholeskyCovariance } from "./models/covariance/cholesky-model.js";
+import {
+  type CholeskyCovarianceModel,
+  restoreCholeskyCovariance,
+} from "./models/covariance/cholesky-model.js";
 import { type KernelCovarianceModel, restoreKernelCovariance } from "./models/covariance/kernel.js";
 import {
   type CovarianceRegressionModel,

@@ -1,10 +1,14 @@
-// The CPU kernels' own arithmetic, to far fewer roundings than the suite for all backends allows.
+// What is the CPU backend's own, checked more closely than the suite for all backends can.
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { oneSample } from "../../src/data/read.js";
 import { fitDistance, fitKernel } from "../../src/engine/fit.js";
+import { pairUp } from "../../src/engine/pair-sums.js";
+import { exactCorrelations, permutedCorrelations } from "../../src/engine/permutations.js";
 import { kernelProduct } from "../../src/engine/product.js";
 import { Run } from "../../src/engine/run.js";
 import { kernelMatrix } from "../../src/index.js";
+import { permutationsOf } from "../../src/resampling/resample.js";
 import { expectClose, normalRows } from "../support/index.js";
 
 test("the Gaussian kernel is right to a few roundings of its exponent, and ends at 0", async () => {
@@ -61,3 +65,38 @@ test.each([182, 190, 289, 520])(
     }
   },
 );
+
+test.each([
+  [5, 200, {}],
+  [97, 200, {}],
+  [301, 120, {}],
+  [301, 120, { tileSide: 128 }],
+  [450, 40, { memoryLimit: 2e6 }],
+])(
+  "gathering %i rows under %i orders, with %j, stays within its bound of doubles",
+  async (n, count, settings) => {
+    const run = new Run({ device: "cpu", algorithm: "pairwise", ...settings });
+    const fit = (seed, columns) => fitDistance(oneSample(normalRows(seed, n, columns), "x"), {}, run);
+    const pairing = await pairUp(await fit(1, 2), await fit(2, 30), { estimator: "biased" }, run);
+    const orders = permutationsOf(1, [...Array(count).keys()], n);
+    const { values, error } = await permutedCorrelations(pairing, "biased", orders, run);
+    const exact = await exactCorrelations(pairing, "biased", orders, run);
+    expect(error).toBeGreaterThan(0);
+    expect(Math.max(...values.map((value, b) => Math.abs(value - exact[b])))).toBeLessThan(error);
+  },
+);
+
+test("jobs too short to start the workers do so once they add up", () => {
+  const script = `
+    import { dcor } from "./dist/index.js";
+    import { runningThreads } from "./dist/engine/cpu/pool.js";
+    const x = Array.from({ length: 2000 }, (_, i) => [Math.sin(i), Math.cos(7 * i)]);
+    for (let call = 0; call < 30; call++) {
+      await dcor(x, x, { device: "cpu", threads: 2 });
+      if (call % 29 === 0) process.stdout.write(String(runningThreads()));
+    }`;
+  const output = execFileSync(process.execPath, ["--input-type=module", "--eval", script], {
+    encoding: "utf8",
+  });
+  expect(output).toBe("02");
+});

@@ -1,5 +1,4 @@
 // Σ_{j<i} x[i][j]·y[π i][π j] for each of several orders π, given one after another in one array.
-
 import PAIRWISE from "../../generated/wasm/pairwise.js";
 import { entryCost, type PairMatrix } from "../../kernels/pair-matrix.js";
 import { addInto, clamp, roundUp } from "../../math/vector.js";
