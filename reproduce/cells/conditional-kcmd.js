@@ -119,7 +119,7 @@ export default [
     async replicate(random, seed) {
       const [x, y] = [normal(random, 50, 2), normal(random, 50, 1)];
       const kernel = [0.1, 10].map((width) => ({ type: "gaussian", bandwidth: Math.sqrt(width / 2) }));
-      const test = async (rule) => rejects(await kcmdTest(x, y, { ...optionsOf(seed), kernel, rule }));
+      const test = async (combine) => rejects(await kcmdTest(x, y, { ...optionsOf(seed), kernel, combine }));
       return { "min-p": await test("min-p"), "the paper's rule": await test("paper") };
     },
   },
