@@ -72,9 +72,14 @@ function fromRows(rows: ArrayLike<unknown>, columns: number, name: string, gaps:
   return matrix;
 }
 
-function allFinite(values: Float64Array): boolean {
-  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) return false;
-  return true;
+/** A finite sum shows that every value is finite, and is quicker to find than checking each. */
+function sumsToFinite(values: Float64Array): boolean {
+  const { length } = values;
+  let total = 0;
+  let k = 0;
+  for (; k + 3 < length; k += 4) total += values[k] + values[k + 1] + (values[k + 2] + values[k + 3]);
+  for (; k < length; k++) total += values[k];
+  return Number.isFinite(total);
 }
 
 function fromFlat(cells: ArrayLike<unknown>, rows: number, columns: number, name: string, gaps: Gaps): Dense {
@@ -85,9 +90,10 @@ function fromFlat(cells: ArrayLike<unknown>, rows: number, columns: number, name
       `${name}.data has ${plural(cells.length, "value")}, but ${needed}.`,
     );
   }
+  if (cells instanceof Float64Array && sumsToFinite(cells))
+    return { data: new Float64Array(cells), rows, columns };
   const matrix = zeros(rows, columns);
-  if (cells instanceof Float64Array && allFinite(cells)) matrix.data.set(cells);
-  else copyCells(cells, matrix, 0, name, gaps);
+  copyCells(cells, matrix, 0, name, gaps);
   return matrix;
 }
 
