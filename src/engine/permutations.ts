@@ -57,7 +57,8 @@ async function inBatches(
     const diagonals = permutedDots(a.diagonal, b.diagonal, packed);
     values.set(combine(2 / norms, halves.values, 1 / norms, diagonals), some.start);
   }
-  return { values, error };
+  // Singles lose products near 2⁻¹²⁶ altogether, and those are all there is under a very narrow kernel.
+  return { values, error: error && error + (n * n * 2 ** -110) / Math.abs(norms) };
 }
 
 /**

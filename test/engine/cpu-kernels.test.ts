@@ -7,8 +7,9 @@ import { pairUp } from "../../src/engine/pair-sums.js";
 import { exactCorrelations, permutedCorrelations } from "../../src/engine/permutations.js";
 import { kernelProduct } from "../../src/engine/product.js";
 import { Run } from "../../src/engine/run.js";
-import { kernelMatrix } from "../../src/index.js";
-import { permutationsOf } from "../../src/resampling/resample.js";
+import { hsicTest, kernelMatrix } from "../../src/index.js";
+import { permutationOf, permutationsOf } from "../../src/resampling/resample.js";
+import { covariance, gaussianMatrix, reorder } from "../oracle/pairs.js";
 import { expectClose, normalRows } from "../support/index.js";
 
 test("the Gaussian kernel is right to a few roundings of its exponent, and ends at 0", async () => {
@@ -83,6 +84,24 @@ test.each([
     const exact = await exactCorrelations(pairing, "biased", orders, run);
     expect(error).toBeGreaterThan(0);
     expect(Math.max(...values.map((value, b) => Math.abs(value - exact[b])))).toBeLessThan(error);
+  },
+);
+
+test.each([0.32, 0.26])(
+  "a bandwidth of %f, whose products underflow in singles, gives the p-value of doubles",
+  async (bandwidth) => {
+    const [x, y] = [normalRows(1, 60, 23), normalRows(2, 60, 23)];
+    const [a, b] = [gaussianMatrix(x, bandwidth), gaussianMatrix(y, bandwidth)];
+    const under = (order) => covariance(a, reorder(b, order), "unbiased");
+    const observed = covariance(a, b, "unbiased");
+    const reaching = [...Array(49).keys()].filter((k) => under(permutationOf(1, k, 60)) >= observed).length;
+    const options = {
+      kernel: { type: "gaussian", bandwidth },
+      estimator: "unbiased",
+      resamples: 49,
+      seed: 1,
+    };
+    expect((await hsicTest(x, y, options)).pValue).toBe((1 + reaching) / 50);
   },
 );
 
