@@ -10,7 +10,7 @@ import { type PairMatrix, subMatrix } from "../kernels/pair-matrix.js";
 import { rowOf } from "../math/dense.js";
 import { chiSquareUpperTail, standardGammaUpperTail } from "../math/gamma.js";
 import { fixedSubset } from "../math/random.js";
-import { clamp, dot, sum } from "../math/vector.js";
+import { clamp, dot, largestMagnitude, scaled, sum, unitNear } from "../math/vector.js";
 
 /** Below this many rows an asymptotic p-value comes with a warning. */
 export const FEWEST_ASYMPTOTIC_ROWS = 20;
@@ -35,6 +35,8 @@ export async function thirdMoments(matrix: PairMatrix, run: Run): Promise<ThirdM
   const m = a.rows;
   const none = new Float64Array(m);
   for (let i = 0; i < m; i++) a.data[i * m + i] = 0;
+  // What a very narrow kernel leaves off the diagonal would underflow when cubed.
+  a.data.set(scaled(a.data, 1 / unitNear(largestMagnitude(a.data))));
   const bare = dot(a.data, a.data);
   const { offsets } = centring(
     { offsets: none, diagonal: none, rowSums: none.map((_, i) => sum(rowOf(a, i))) },

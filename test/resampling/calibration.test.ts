@@ -86,3 +86,11 @@ test('"auto" calibration goes by size, unless resamples are asked for', async ()
   expect(await calibrationAt(10_001)).toBe("asymptotic");
   expect(await calibrationAt(10_001, { resamples: 9 })).toBe("permutation");
 });
+
+test("the gamma p-value is a number when the kernel's values are too small to cube", async () => {
+  const [x, y] = [normalRows(1, 80, 23), normalRows(2, 80, 23)];
+  const at = (bandwidth) =>
+    hsicTest(x, y, { kernel: { type: "gaussian", bandwidth }, calibration: "asymptotic" });
+  // One pair of rows outweighs all others at both bandwidths, so the p-value no longer depends on it.
+  expect((await at(0.14)).pValue).toBeCloseTo((await at(0.22)).pValue, 3);
+});
