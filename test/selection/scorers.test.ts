@@ -77,7 +77,7 @@ test("the scorers of class moments follow their formulas", async () => {
 
 test("the moderated t solves its moment equations, and the B-statistic ranks with it", async () => {
   const { scores, parameters, ranking } = await scoreFeatures(raw, labels, { scorer: "moderated-t" });
-  const { priorDegrees: m0, priorVariance } = parameters;
+  const { priorDegreesOfFreedom: m0, priorVariance } = parameters;
   const errors = each(raw, (a, b) => a.variance / a.m + b.variance / b.m);
   const z = errors.map(Math.log);
   expectClose(trigamma(m0 / 2), average(z.map((value) => (value - average(z)) ** 2)) - trigamma(n / 2));
@@ -93,7 +93,7 @@ test("the moderated t solves its moment equations, and the B-statistic ranks wit
     labels,
     { scorer: "moderated-t" },
   );
-  expect(alike.parameters.priorDegrees).toBeNull();
+  expect(alike.parameters.priorDegreesOfFreedom).toBeNull();
   expectClose(alike.scores[1], 1.01 * alike.scores[0]);
 });
 

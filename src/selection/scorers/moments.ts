@@ -71,7 +71,7 @@ export function moderatedT(classes: Moments[]) {
   const m = classes[0].size + classes[1].size;
   const errors = squaredErrors(classes);
   const logs = errors.filter((error) => error > 0).map(Math.log);
-  if (logs.length === 0) return { scores: tStatistics(classes), priorDegrees: 0, priorVariance: 0 };
+  if (logs.length === 0) return { scores: tStatistics(classes), priorDegreesOfFreedom: 0, priorVariance: 0 };
   const deviations = scaled(logs, 1, -mean(logs));
   const excess = dot(deviations, deviations) / logs.length - trigamma(m / 2);
   // Where the errors vary no more than chance would have them, the prior has infinite degrees of freedom.
@@ -80,7 +80,7 @@ export function moderatedT(classes: Moments[]) {
   const priorVariance = Math.exp(mean(logs) - bias(m) + (degrees ? bias(degrees) : 0));
   const own = degrees ? m / (m + degrees) : 0;
   const spreads = scaled(errors, own, (1 - own) * priorVariance).map(Math.sqrt);
-  return { scores: gapsOver(classes, spreads), priorDegrees: degrees ?? null, priorVariance };
+  return { scores: gapsOver(classes, spreads), priorDegreesOfFreedom: degrees ?? null, priorVariance };
 }
 
 /** Σ over the classes of (class mean − overall mean)². */
