@@ -2,7 +2,7 @@
 // SᵀS is made for both smoothers, meets its tile of 1 − K, and is dropped.
 import { at, doubles, roundUp, set, sumLanes } from "./lib/arrays";
 import { halving } from "./lib/elementary";
-import { gemm } from "./lib/gemm";
+import { stripProduct } from "./lib/gemm";
 import { reply } from "./lib/memory";
 import { JointSmoother } from "./smoothers/joint";
 import { LoneSmoother } from "./smoothers/lone";
@@ -39,7 +39,7 @@ export function prepareSmoothers(
 function meet(x: usize, a: i32, b: i32, weight: f64): void {
   const zero = f64x2.splat(0);
   for (let k = 0; k < 32; k += 2) v128.store(at(tiles, k), zero);
-  gemm(4, 4, lone.width, at(lone.mixed, a * lone.width), 1, 4, at(lone.strips, b * lone.width), 4, tiles, 4);
+  stripProduct(at(lone.mixed, a * lone.width), at(lone.strips, b * lone.width), lone.width, tiles, 4);
   joint.multiply(a, b, at(tiles, 16));
   const gain = f64x2.splat(removal);
   let alone = zero;

@@ -213,7 +213,8 @@ export {
   type CovariancePrediction,
   covarianceLosses,
 } from "./models/covariance/matrices.js";
-export { type CovarianceRegressionOptions, covarianceRegression } from "./models/covariance/regression.js";
+export { covarianceRegression } from "./models/covariance/regression.js";
+export type { CovarianceRegressionOptions } from "./models/covariance/regression-input.js";
 export type { CovarianceRegressionModel } from "./models/covariance/regression-model.js";
 export {
   type VaryingCoefficientModel,

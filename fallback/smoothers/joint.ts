@@ -1,6 +1,6 @@
 import { at, doubles, get, getInt, integers, roundUp, setInt } from "../lib/arrays";
 import { halving } from "../lib/elementary";
-import { gemm } from "../lib/gemm";
+import { stripProduct } from "../lib/gemm";
 
 /** Terms of SᵀS that the response's weights alone put below this are left out. */
 const NEGLIGIBLE = 1e-14;
@@ -112,6 +112,6 @@ export class JointSmoother {
     const from = getInt(this.overlap(a, b), 0);
     const first = at(this.strips, 4 * from);
     const length = getInt(this.overlap(a, b), 1) - from;
-    gemm(4, 4, length, at(first, a * this.size), 1, 4, at(first, b * this.size), 4, tile, 4);
+    stripProduct(at(first, a * this.size), at(first, b * this.size), length, tile, 4);
   }
 }

@@ -3,7 +3,7 @@
 import { at, clear, doubles, get, getInt, integers, set, setInt } from "../lib/arrays";
 import { reply } from "../lib/memory";
 
-/** As in src/engine/shortcuts/grid.ts: the nodes that a spline covers, and the taps on each side of the centre. */
+/** As in src/engine/local/grid.ts: the nodes that a spline covers, and the taps on each side of the centre. */
 const ORDER = 12;
 const REACH = 28;
 

@@ -33,6 +33,8 @@ export interface Command {
   usage: string;
   /** Beyond the common ones. */
   flags: Flags;
+  /** What `--plot` and `--report` draw. A command without it takes neither. */
+  pictures?: "result" | "stream";
   /** A command that prints as it goes resolves to nothing. */
   run(invocation: Invocation): Promise<Outcome | undefined>;
 }

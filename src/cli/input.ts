@@ -5,7 +5,7 @@ import { columnPicker, requireComplete, toSample } from "../table/pick.js";
 import { readTable } from "../table/read.js";
 import type { Table, TableColumn } from "../table/table.js";
 import type { Invocation } from "./command.js";
-import { type Flags, optionsFrom, usageError } from "./flags.js";
+import { type Flags, optionsFrom, usageError, type Values } from "./flags.js";
 import { tableFlags } from "./table-flags.js";
 
 export { toSample };
@@ -46,4 +46,9 @@ export async function readInput(invocation: Invocation): Promise<Input> {
     return picked;
   };
   return { table, columns, sample: (list) => toSample(columns(list)) };
+}
+
+/** The options with one list of columns, if it was given, turned into a sample. */
+export function withSample(name: string, options: Values, input: Input): Values {
+  return name in options ? { ...options, [name]: input.sample(String(options[name])) } : options;
 }

@@ -20,9 +20,6 @@ const NOT_BAD_INPUT: ErrorCode[] = [
   "memory-limit",
 ];
 
-/** The commands that take `--plot` and `--report`. */
-const DRAWN = ["test", "compare", "pairs", "select", "reduce", "fit", "study", "watch"];
-
 function overview(): string[] {
   const rows = Object.entries(COMMANDS).map(([name, { summary }]) => [name, summary]);
   return [
@@ -59,7 +56,7 @@ async function main([name, ...args]: string[], signal: AbortSignal): Promise<voi
   const held: Invocation["held"] = {};
   const notes = () => held.table?.notes.map((note) => `Note: ${note}`) ?? [];
   const plain = await loadCommand(name);
-  const command = DRAWN.includes(name) ? (await import("./pictures.js")).withPictures(plain, notes) : plain;
+  const command = plain.pictures ? (await import("./pictures.js")).withPictures(plain, notes) : plain;
   const flags = { ...command.flags, ...commonFlags };
   const { values, operands } = parseFlags(args, flags);
   if (values.help) return print(help(command.usage, COMMANDS[name].summary, flags));

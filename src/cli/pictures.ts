@@ -133,7 +133,7 @@ export function withPictures(command: Command, closing: () => string[]): Command
     if (values.plot === undefined && values.report === undefined) return command.run(invocation);
     checkPaths(invocation, flags);
     await (await import("../plot/draw.js")).loadTools();
-    if (command.usage === "watch") return runStream(command, invocation);
+    if (command.pictures === "stream") return runStream(command, invocation);
 
     const outcome = await runKeepingNull(command, invocation);
     if (!outcome) return undefined;

@@ -6,10 +6,8 @@ import { lengthOf, type Span, spans } from "../engine/plan.js";
 import { Run } from "../engine/run.js";
 import { CovaryError } from "../errors.js";
 import * as covary from "../index.js";
-import { stackRows } from "../math/dense.js";
-import { asColumn } from "../math/matrices.js";
 import { drawSeed } from "../math/random.js";
-import { clamp } from "../math/vector.js";
+import { clamp, concatenate } from "../math/vector.js";
 import { type Hooks, type Judge, type Judged, RELAY } from "../resampling/hooks.js";
 import type { TestOptions, TestResult } from "../resampling/test.js";
 import type { JobKind } from "./kind.js";
@@ -84,7 +82,7 @@ async function judgeRemotely(spreader: Spreader, indices: number[], run: Run): P
   };
   await spreader.spread(ranges, collect, run);
   return {
-    values: stackRows(pieces.map(({ values }) => asColumn(values))).data,
+    values: concatenate(pieces.map(({ values }) => values)),
     reached: pieces.flatMap(({ reached }) => reached),
   };
 }

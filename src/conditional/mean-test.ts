@@ -1,5 +1,5 @@
 // The wild bootstrap test of KCMD on checked samples, with one kernel or a choice among several.
-import { fraction, listOf, oneOf, type Rules } from "../data/options.js";
+import { fraction, oneOf, oneOrMany, type Rules } from "../data/options.js";
 import type { Variable } from "../data/sample.js";
 import { isConstant } from "../data/variable.js";
 import { Run } from "../engine/run.js";
@@ -43,7 +43,7 @@ export interface KcmdParameters {
 
 export const meanTestRules: Rules<MeanTestOptions> = {
   ...testRules,
-  kernel: (value, name) => (Array.isArray(value) ? listOf(kernelRule) : kernelRule)(value, name),
+  kernel: /* @__PURE__ */ oneOrMany(kernelRule),
   multipliers: multiplierRule,
   combine: /* @__PURE__ */ oneOf("min-p", "paper"),
   level: fraction,

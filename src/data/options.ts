@@ -1,5 +1,6 @@
 // Options are checked by rules: one small function an option, gathered in a table for each function.
 import { CovaryError } from "../errors.js";
+import type { Numeric } from "./sample.js";
 import { didYouMean, show } from "./wording.js";
 
 /** Returns a valid value, or throws an error that names the option. */
@@ -51,6 +52,13 @@ export function listOf<T>(item: Rule<T>): Rule<T[]> {
     return Array.from(value, (entry, index) => item(entry, `${name}[${index}]`));
   };
 }
+
+export function oneOrMany<T>(item: Rule<T>): Rule<T | T[]> {
+  return (value, name) => (Array.isArray(value) ? listOf(item) : item)(value, name);
+}
+
+/** A sample is checked when it is read. */
+export const asSample = (value: unknown): Numeric => value as Numeric;
 
 /** A checked copy of `options`, without those that are undefined. `parent` names an enclosing option. */
 export function readOptions<Options>(options: unknown, rules: Rules<Options>, parent?: string): Options {

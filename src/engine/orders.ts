@@ -19,3 +19,10 @@ export function packOrders(orders: Orders, { start, end }: Span, n: number): Int
   for (let k = start; k < end; k++) packed.set(orders.at(k, room), (k - start) * n);
   return packed;
 }
+
+/** Σ a[i]·b[π i], for the order that stands at `start` among packed ones. */
+export function reorderedDot(a: Float64Array, b: Float64Array, orders: Int32Array, start: number): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[orders[start + i]];
+  return total;
+}

@@ -3,7 +3,7 @@ import type { PairMatrix } from "../kernels/pair-matrix.js";
 import { clamp, combine, dot, scaled } from "../math/vector.js";
 import { cpuPairSums } from "./cpu/pair-sums.js";
 import { cpuPermutations, streamPermutations } from "./cpu/permutations.js";
-import { type Orders, packOrders } from "./orders.js";
+import { type Orders, packOrders, reorderedDot } from "./orders.js";
 import type { Pairing } from "./pair-sums.js";
 import { allOf, spans } from "./plan.js";
 import type { Run } from "./run.js";
@@ -18,18 +18,6 @@ export interface Estimates {
 }
 
 type Batch = (x: PairMatrix, y: PairMatrix, orders: Int32Array, run: Run) => Promise<Estimates>;
-
-/** Σ a[i]·b[π i] for each of the packed orders. */
-function permutedDots(a: Float64Array, b: Float64Array, orders: Int32Array): Float64Array {
-  const n = a.length;
-  const dots = new Float64Array(orders.length / n);
-  for (let k = 0; k < dots.length; k++) {
-    let total = 0;
-    for (let i = 0, next = k * n; i < n; i++) total += a[i] * b[orders[next++]];
-    dots[k] = total;
-  }
-  return dots;
-}
 
 /** Centres the matrices, runs `batch` on as many orders at a time as fit, and adds the diagonals' share. */
 async function inBatches(
@@ -54,7 +42,7 @@ async function inBatches(
     const part = run.part(some.start / orders.count, some.end / orders.count);
     const halves = await batch({ ...x, offsets: a.offsets }, { ...y, offsets: b.offsets }, packed, part);
     error = Math.max(error, halves.error);
-    const diagonals = permutedDots(a.diagonal, b.diagonal, packed);
+    const diagonals = halves.values.map((_, k) => reorderedDot(a.diagonal, b.diagonal, packed, k * n));
     values.set(combine(2 / norms, halves.values, 1 / norms, diagonals), some.start);
   }
   // Singles lose products near 2⁻¹²⁶ altogether, and those are all there is under a very narrow kernel.

@@ -1,9 +1,11 @@
 // Eigenvalues of matrices too large for src/math/algebra.ts. They need doubles, so they run on the CPU.
+
 import program from "../generated/wasm/spectra.js";
 import { type Dense, rowOf, takeColumns, takeRows } from "../math/dense.js";
 import { argsort } from "../math/sort.js";
 import { largestMagnitude, range, roundUp, scaled, unitNear } from "../math/vector.js";
 import { runKernel } from "./cpu/jobs.js";
+import { type Orders, packOrders } from "./orders.js";
 import { allOf, CPU_TILE_WORK, lengthOf, spans } from "./plan.js";
 import type { Run } from "./run.js";
 
@@ -13,7 +15,7 @@ import type { Run } from "./run.js";
  */
 export async function summariseSpectra(
   [a, b]: readonly Dense[],
-  orders: { count: number; at(k: number): Int32Array },
+  orders: Orders,
   summarise: (eigenvalues: Float64Array) => number,
   run: Run,
 ): Promise<Float64Array> {
@@ -23,13 +25,11 @@ export async function summariseSpectra(
   function* steps() {
     for (const some of spans(allOf(orders.count), Math.ceil(CPU_TILE_WORK / orderWork))) {
       const count = lengthOf(some);
-      const packed = new Int32Array(count * n);
-      for (let k = 0; k < count; k++) packed.set(orders.at(some.start + k), k * n);
       const collect = (data: Float64Array) => {
         for (let k = 0; k < count; k++)
           summaries[some.start + k] = summarise(rowOf({ data, rows: count, columns: n }, k));
       };
-      yield { tile: [packed, count], work: count * orderWork, collect };
+      yield { tile: [packOrders(orders, some, n), count], work: count * orderWork, collect };
     }
   }
   const kernel = {

@@ -68,6 +68,13 @@ export function centring(margin: Pick<Margin, "offsets" | "diagonal" | "rowSums"
   };
 }
 
+/** The offsets that bring these sums of rows, which leave out the diagonal, to 0. */
+export function centringOffsets(rowSums: Float64Array): Float64Array {
+  const none = new Float64Array(rowSums.length);
+  return centring({ offsets: none, diagonal: none, rowSums }, rowSums.length > 2 ? "unbiased" : "biased")
+    .offsets;
+}
+
 /** Two centred matrices, by the cosine of their angle and the product of their sizes. */
 export interface Association {
   /** The normalised statistic; 0 when either matrix is 0. */

@@ -1,6 +1,6 @@
 // Ball covariance and correlation (Zhu, Pan, Zheng and Wang 2021).
 import { sampleList } from "../data/groups.js";
-import { invalidOption, listOf, oneOf, type Rules, readOptions } from "../data/options.js";
+import { invalidOption, oneOf, oneOrMany, type Rules, readOptions } from "../data/options.js";
 import { pairedSamples } from "../data/read.js";
 import type { Sample } from "../data/sample.js";
 import { type Distances, fitRanked } from "../engine/balls/distances.js";
@@ -36,7 +36,7 @@ export const weightRule = /* @__PURE__ */ oneOf<BallWeight>("constant", "probabi
 
 const rules: Rules<BallChoices> = {
   weight: weightRule,
-  metric: (value, name) => (Array.isArray(value) ? listOf(metricRule) : metricRule)(value, name),
+  metric: /* @__PURE__ */ oneOrMany(metricRule),
 };
 
 export const ballStatistic: BallStatistic<BallWeight> = {

@@ -1,7 +1,7 @@
 // What is known exactly of a Gaussian distribution: its HSIC under Gaussian kernels (Kalinke and Szabó 2024), and its
 // UFDM (from Property 4 of Daniušis et al. 2025).
 import { readNumeric } from "../data/numeric.js";
-import { integer, listOf, positive, type Rules, readOptions } from "../data/options.js";
+import { integer, listOf, oneOrMany, positive, type Rules, readOptions } from "../data/options.js";
 import type { Numeric } from "../data/sample.js";
 import { plural } from "../data/wording.js";
 import { CovaryError } from "../errors.js";
@@ -21,7 +21,7 @@ export interface GaussianHsicOptions extends GaussianUfdmOptions {
 
 const rules: Rules<GaussianHsicOptions> = {
   blocks: /* @__PURE__ */ listOf(/* @__PURE__ */ integer(1)),
-  bandwidth: (value, name) => (Array.isArray(value) ? listOf(positive) : positive)(value, name),
+  bandwidth: /* @__PURE__ */ oneOrMany(positive),
 };
 
 const mapEntries = (matrix: Dense, entry: (value: number, i: number, j: number) => number): Dense => ({

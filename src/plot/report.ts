@@ -1,4 +1,5 @@
-import { listOf, type Rules, readOptions, rule } from "../data/options.js";
+import { listOf, type Rules, readOptions } from "../data/options.js";
+import { text } from "../data/stored-rules.js";
 import { escaped, tag } from "./markup.js";
 import { type PlotOptions, plot, plotRules, plotTypes } from "./plot.js";
 
@@ -9,7 +10,6 @@ export interface ReportOptions extends PlotOptions {
   lines?: string[];
 }
 
-const text = rule<string>("text", (value) => typeof value === "string");
 const rules: Rules<ReportOptions> = { ...plotRules, title: text, lines: listOf(text) };
 
 const STYLE = `

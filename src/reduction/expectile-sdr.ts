@@ -1,4 +1,4 @@
-import { integer, listOf, oneOf, positive, type Rules, readOptions } from "../data/options.js";
+import { integer, oneOf, oneOrMany, positive, type Rules, readOptions } from "../data/options.js";
 import type { Sample } from "../data/sample.js";
 import { runTask } from "../engine/cpu/jobs.js";
 import { fitDistance } from "../engine/fit.js";
@@ -104,7 +104,7 @@ function readChoices(options: ExpectileSdrOptions): ExpectileSdrOptions {
     combine: combination,
     orderCombine: combination,
     projections: integer(1, 1e7),
-    ridge: (value, name) => (Array.isArray(value) ? listOf(positive)(value, name) : positive(value, name)),
+    ridge: oneOrMany(positive),
   };
   return readOptions(options, rules);
 }

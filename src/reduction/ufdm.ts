@@ -4,10 +4,9 @@ import {
   fraction,
   integer,
   invalidOption,
-  listOf,
   nonNegative,
   oneOf,
-  type Rule,
+  oneOrMany,
   readOptions,
 } from "../data/options.js";
 import type { Classes, Sample } from "../data/sample.js";
@@ -78,11 +77,6 @@ function split({ codes, levels, rows }: Classes, share: number, seed: number) {
     );
   return { training: range(rows).filter((row) => !held.has(row)), held: Int32Array.from(held) };
 }
-
-const oneOrMany =
-  (item: Rule<number>): Rule<number | number[]> =>
-  (value, name) =>
-    Array.isArray(value) ? listOf(item)(value, name) : item(value, name);
 
 /** Linear features of x that depend the most on y. Choices are made by logistic regression on held-out rows. */
 export async function ufdmFeatures(

@@ -4,7 +4,7 @@ import { materialise } from "../engine/matrix.js";
 import type { Pairing } from "../engine/pair-sums.js";
 import { kernelProduct } from "../engine/product.js";
 import type { Run } from "../engine/run.js";
-import { association, centring } from "../engine/sums.js";
+import { association, centringOffsets } from "../engine/sums.js";
 import { storedMatrix } from "../kernels/formulas.js";
 import { type PairMatrix, subMatrix } from "../kernels/pair-matrix.js";
 import { rowOf } from "../math/dense.js";
@@ -33,15 +33,11 @@ export async function thirdMoments(matrix: PairMatrix, run: Run): Promise<ThirdM
   const sample = subMatrix(matrix, fixedSubset(matrix.rows, SKEWNESS_ROWS));
   const a = await materialise({ ...sample, scale: Math.sign(sample.scale) }, run);
   const m = a.rows;
-  const none = new Float64Array(m);
   for (let i = 0; i < m; i++) a.data[i * m + i] = 0;
   // What a very narrow kernel leaves off the diagonal would underflow when cubed.
   a.data.set(scaled(a.data, 1 / unitNear(largestMagnitude(a.data))));
   const bare = dot(a.data, a.data);
-  const { offsets } = centring(
-    { offsets: none, diagonal: none, rowSums: none.map((_, i) => sum(rowOf(a, i))) },
-    "unbiased",
-  );
+  const offsets = centringOffsets(new Float64Array(m).map((_, i) => sum(rowOf(a, i))));
   for (let i = 0; i < m; i++)
     for (let j = 0; j < m; j++) if (i !== j) a.data[i * m + j] -= offsets[i] + offsets[j];
   const squares = dot(a.data, a.data);

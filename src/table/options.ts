@@ -8,6 +8,7 @@ import {
   readOptions,
   rule,
 } from "../data/options.js";
+import { text } from "../data/stored-rules.js";
 import { showBytes } from "../data/wording.js";
 import { commonRules } from "../engine/options.js";
 import type { CovaryError } from "../errors.js";
@@ -49,8 +50,6 @@ function isEncoding(value: unknown): boolean {
     return false;
   }
 }
-
-const text = rule<string>("text", (value) => typeof value === "string");
 
 const rules: Rules<TableOptions> = {
   delimiter: rule(

@@ -14,6 +14,7 @@ const methods = { ...discrepancyComparisons, ...rankComparisons };
 
 export const command: Command = {
   usage: "compare FILE --group COLUMN",
+  pictures: "result",
   flags: {
     group: { value: "COLUMN", help: "the column that gives each row's group" },
     ...columnFlags,

@@ -46,6 +46,7 @@ function fitReport({ title, facts }: FitMethod, fit: Fit): string[] {
 
 export const command: Command = {
   usage: "fit FILE --y COLUMNS --x COLUMNS",
+  pictures: "result",
   flags: {
     y: { value: "COLUMNS", help: "the responses, or the time series" },
     ...methodFlags(fitMethods),

@@ -26,6 +26,7 @@ const testFlags: Flags = {
 
 export const command: Command = {
   usage: "pairs FILE",
+  pictures: "result",
   flags: {
     ...columnFlags,
     ...methodFlags(methods),

@@ -129,6 +129,7 @@ async function apply(invocation: Invocation): Promise<Outcome> {
 
 export const command: Command = {
   usage: "reduce FILE --y COLUMNS | reduce FILE --model FILE",
+  pictures: "result",
   flags: {
     x: { value: "COLUMNS", help: "the predictors (default: every other numeric column, or the model's)" },
     out: { value: "FILE", help: "write the projected rows as CSV" },

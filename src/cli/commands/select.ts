@@ -37,6 +37,7 @@ function report(title: string, names: string[], result: SelectionResult<object>)
 
 export const command: Command = {
   usage: "select FILE --y COLUMNS",
+  pictures: "result",
   flags: {
     y: { value: "COLUMNS", help: "the response: names, separated by commas" },
     ...columnFlags,

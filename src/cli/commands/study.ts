@@ -75,6 +75,7 @@ async function execute(
 
 export const command: Command = {
   usage: "study SPEC.json [--merge RESULTS...]",
+  pictures: "result",
   flags: {
     results: {
       value: "FILE",

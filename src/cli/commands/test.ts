@@ -22,6 +22,7 @@ const methods = {
 
 export const command: Command = {
   usage: "test FILE --x COLUMNS --y COLUMNS",
+  pictures: "result",
   flags: {
     x: { value: "COLUMNS", help: "names, separated by commas" },
     y: { value: "COLUMNS", help: "the same, for the other variable" },

@@ -75,6 +75,7 @@ function checkInvocation({ operands, values }: Invocation): void {
 
 export const command: Command = {
   usage: "watch",
+  pictures: "stream",
   flags: {
     ...detectorFlags,
     state: { value: "FILE", help: "go on from the detector saved here, and save it here at the end" },

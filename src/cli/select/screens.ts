@@ -3,8 +3,8 @@ import type { Numeric } from "../../data/sample.js";
 import type { ScreenMethod } from "../../selection/screens/options.js";
 import { screen } from "../../selection/screens/screen.js";
 import { asNumber, type Flags } from "../flags.js";
+import { withSample } from "../input.js";
 import { givenFlag, resamplingFlags } from "../test-flags.js";
-import { withSample } from "../tests/mean.js";
 import { countFlag, type SelectMethod } from "./method.js";
 
 function oneOrTwoNumbers(text: string, flag: string): number | number[] {

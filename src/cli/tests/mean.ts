@@ -2,8 +2,8 @@ import { cmiTest } from "../../conditional/cmi.js";
 import { kciTest } from "../../conditional/kci.js";
 import { kcmdQuantileTest, kcmdTest, mddTest } from "../../conditional/kcmd.js";
 import type { Sample } from "../../data/sample.js";
-import { asNumber, type Flags, required, type Values } from "../flags.js";
-import type { Input } from "../input.js";
+import { asNumber, type Flags, required } from "../flags.js";
+import { withSample } from "../input.js";
 import { lowRankFlags, withLowRank } from "../kpc-flags.js";
 import { givenFlag, kernelFlags, withKernel } from "../test-flags.js";
 import type { TestMethod } from "./method.js";
@@ -15,11 +15,6 @@ const multipliersFlag: Flags = {
 const fittedFlag: Flags = {
   fitted: { value: "COLUMNS", help: "a model's fitted values, to test its residuals" },
 };
-
-/** The options with one list of columns, if it was given, turned into a sample. */
-export function withSample(name: string, options: Values, input: Input): Values {
-  return name in options ? { ...options, [name]: input.sample(String(options[name])) } : options;
-}
 
 export const meanTests: Record<string, TestMethod> = {
   kcmd: {

@@ -28,8 +28,10 @@ const task: Task<NullStreams, number, Float64Array> =
     const statistics = new Float64Array(length);
     for (let t = -skipped; t < length; t++) {
       append(windows, Array.from(rowOf(reference, random.below(reference.rows))), kernelSum);
-      boundaries.measure(windows);
-      if (t >= 0) statistics[t] = boundaries.largest();
+      if (t >= 0) {
+        boundaries.measure(windows);
+        statistics[t] = boundaries.largest();
+      }
       merge(windows, thinning);
     }
     return statistics.sort().slice(-kept);

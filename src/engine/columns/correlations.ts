@@ -3,7 +3,7 @@
 import { CovaryError } from "../../errors.js";
 import { clamp } from "../../math/vector.js";
 import { cpuSheets, sortedProducts } from "../cpu/columns.js";
-import { type Orders, packOrders } from "../orders.js";
+import { type Orders, packOrders, reorderedDot } from "../orders.js";
 import { allOf } from "../plan.js";
 import type { Run } from "../run.js";
 import { schedule } from "../schedule.js";
@@ -117,12 +117,6 @@ function algorithmFor([x, y]: ColumnPair): Algorithm {
 
 /** One pair's correlations, one for each order. They are 0 where a centred matrix is. */
 export type Correlations = (estimator: Estimator) => { values: Float64Array; error: number };
-
-function reorderedDot(a: Float64Array, b: Float64Array, orders: Int32Array, start: number): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[orders[start + i]];
-  return total;
-}
 
 /** Double centring adds to a U-centred product only terms in the two diagonals. */
 function correlationsOf({ x, y, values, error }: Products, orders: Int32Array): Correlations {

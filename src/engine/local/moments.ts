@@ -1,6 +1,8 @@
 // Local moments: weighted means around each anchor, from one kernel-times-matrix product. Every local fit,
 // average, density and quantile is made of these.
+
 import { type Dense, rowOf } from "../../math/dense.js";
+import { inSingles } from "../precision.js";
 import { kernelProduct } from "../product.js";
 import type { Run } from "../run.js";
 import { shortcutWanted } from "../shortcuts/choice.js";
@@ -79,7 +81,7 @@ export async function localMoments(around: Weighing, v: Monomials, run: Run): Pr
   const means = await weightedSums(around, v, run);
   const { data: sums, rows, columns } = means;
   if (leaveOut) for (let j = 0; j < rows; j++) addRow(v, j, -1, sums, j * columns);
-  const singles = run.ledger.device !== "cpu";
+  const singles = inSingles(run);
   const least = leaveOut ? LEAST_REMAINDER : LEAST_TOTAL;
   const most = singles ? SINGLE_CANCELLATION : DOUBLE_CANCELLATION;
   const [logTotals, logs] = [new Float64Array(rows), new Float64Array(points.rows)];

@@ -2,14 +2,7 @@
 import { CovaryError } from "../../errors.js";
 import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import { dot } from "../../math/vector.js";
-import {
-  centredProduct,
-  centring,
-  diagonalAfter,
-  type Estimator,
-  type Margin,
-  type PairSums,
-} from "../sums.js";
+import { centredProduct, diagonalAfter, type Estimator, type Margin, type PairSums } from "../sums.js";
 import { Side } from "./side.js";
 
 export interface Centred {
@@ -23,13 +16,6 @@ export interface Centred {
 /** The offsets that leave a shader's values as it makes them. */
 export function liftOffsets(matrix: PairMatrix): Float64Array {
   return new Float64Array(matrix.rows).fill(new Side(matrix, 0, { centred: true }).lift / 2);
-}
-
-/** The offsets that bring these sums of rows, which leave out the diagonal, to 0. */
-export function centringOffsets(rowSums: Float64Array): Float64Array {
-  const none = new Float64Array(rowSums.length);
-  return centring({ offsets: none, diagonal: none, rowSums }, rowSums.length > 2 ? "unbiased" : "biased")
-    .offsets;
 }
 
 function marginOf({ matrix, further, rowSums }: Centred, squares: number, estimator: Estimator): Margin {

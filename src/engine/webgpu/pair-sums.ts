@@ -5,10 +5,10 @@ import { Random } from "../../math/random.js";
 import { addInto, clamp, combine, sum } from "../../math/vector.js";
 import { allOf, GPU_BLOCK, gridTiles, lengthOf, pairsBelow, type Tile, triangleTiles } from "../plan.js";
 import type { Run } from "../run.js";
-import type { Estimator } from "../sums.js";
+import { centringOffsets, type Estimator } from "../sums.js";
 import type { Gpu } from "./device.js";
 import { type Dispatch, runShader } from "./jobs.js";
-import { centringOffsets, liftOffsets, singleSums } from "./margins.js";
+import { liftOffsets, singleSums } from "./margins.js";
 import { bindTile, pairShader, residentWords, Side, tileSideFor } from "./side.js";
 
 /** Offsets taken from this many columns leave about 1/256 of the centred matrix's squared norm in the margins. */

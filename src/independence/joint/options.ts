@@ -1,6 +1,6 @@
 // The options of joint HSIC, and the reading of its variables.
 import { sampleList } from "../../data/groups.js";
-import { integer, listOf, nonNegative, type Rules } from "../../data/options.js";
+import { integer, nonNegative, oneOrMany, type Rules } from "../../data/options.js";
 import { pairedSamples, type Reading } from "../../data/read.js";
 import type { Variable } from "../../data/sample.js";
 import { isConstant } from "../../data/variable.js";
@@ -25,7 +25,7 @@ export interface JointChoices {
 }
 
 export const jointRules: Rules<JointChoices> = {
-  kernel: (value, name) => (Array.isArray(value) ? listOf(kernelRule) : kernelRule)(value, name),
+  kernel: /* @__PURE__ */ oneOrMany(kernelRule),
   approximation: /* @__PURE__ */ approximationRule<JointApproximation>({
     nystrom: { landmarks: landmarksRule, ridge: nonNegative },
     "nystrom-features": { landmarks: landmarksRule },

@@ -96,8 +96,11 @@ function variancesAt(u: Float64Array, squares: Dense, at: Float64Array, bandwidt
   return localMeans(u, squares, at, bandwidth).data.map((variance) => Math.max(variance, least));
 }
 
-export function fitCholesky(rows: IndexedRows, bandwidths: CholeskyBandwidths): CholeskyFit {
-  const errors = errorsOf(rows, bandwidths.mean);
+export function fitCholesky(
+  rows: IndexedRows,
+  bandwidths: CholeskyBandwidths,
+  errors = errorsOf(rows, bandwidths.mean),
+): CholeskyFit {
   const profiles = bandwidths.coefficient.map((bandwidth, k) =>
     profileFit(partlyLinear(rows, errors, k + 1), bandwidth),
   );

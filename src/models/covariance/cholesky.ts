@@ -1,5 +1,5 @@
 import { readNumeric } from "../../data/numeric.js";
-import { oneOf, type Rules, readOptions } from "../../data/options.js";
+import { asSample, oneOf, type Rules, readOptions } from "../../data/options.js";
 import type { Numeric } from "../../data/sample.js";
 import { text } from "../../data/stored-rules.js";
 import { type CommonOptions, commonRules } from "../../engine/options.js";
@@ -42,7 +42,7 @@ import {
 } from "./indexed.js";
 import { checkCovariates, chooseMeanBandwidths, type IndexedRows } from "./local-mean.js";
 import { alongIndex } from "./sweeps.js";
-import { asSample, readNewRows, type TrainingRows } from "./varying.js";
+import { readNewRows, type TrainingRows } from "./varying.js";
 
 export interface CholeskyCovarianceOptions extends CommonOptions, TableOptions {
   /** The one column along which the model varies smoothly. */
@@ -87,7 +87,7 @@ async function fitWithBandwidths(
     );
   const coefficient =
     given.coefficient ?? (await chooseCoefficientBandwidths(rows, errors, run.part(0.2, 0.9)));
-  const fit = fitCholesky(rows, { mean, coefficient, variance: [] });
+  const fit = fitCholesky(rows, { mean, coefficient, variance: [] }, errors);
   return {
     ...fit,
     bandwidths: {

@@ -1,5 +1,5 @@
 // What the models along an index share: their training rows, which a saved model keeps, and the choice of bandwidths.
-import { invalidOption, listOf, positive, type Rule } from "../../data/options.js";
+import { invalidOption, oneOrMany, positive, type Rule } from "../../data/options.js";
 import { oneSample, pairedSamples } from "../../data/read.js";
 import type { Numeric, Points } from "../../data/sample.js";
 import { requirePoints } from "../../data/variable.js";
@@ -76,8 +76,7 @@ export function readPositions(
 /** One bandwidth for all, or one for each. */
 export type Bandwidths = number | readonly number[];
 
-export const bandwidthsRule: Rule<Bandwidths> = (value, name) =>
-  (Array.isArray(value) ? listOf(positive) : positive)(value, name);
+export const bandwidthsRule: Rule<Bandwidths> = /* @__PURE__ */ oneOrMany(positive);
 
 export function spreadBandwidths(
   given: Bandwidths | undefined,

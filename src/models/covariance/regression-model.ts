@@ -1,5 +1,5 @@
 // A fitted covariance regression: its saved form, and its predictions.
-import { flag, integer, oneOf, type Rules, readOptions } from "../../data/options.js";
+import { asSample, flag, integer, oneOf, type Rules, readOptions } from "../../data/options.js";
 import { pairedSamples } from "../../data/read.js";
 import type { Numeric, Points } from "../../data/sample.js";
 import { readStored } from "../../data/stored.js";
@@ -22,7 +22,6 @@ import { requireColumns } from "../columns.js";
 import type { CorrelationBands } from "./bands.js";
 import { type CovariancePrediction, predictionOf } from "./matrices.js";
 import { type Basis, type Covariates, covariancesAt, type MeanRule, rootsOf } from "./spline-model.js";
-import { asSample } from "./varying.js";
 
 export const REGRESSION_FORMAT = "covary/covariance-regression";
 

@@ -1,4 +1,4 @@
-import { fraction, listOf, positive, type Rules, readOptions } from "../../data/options.js";
+import { asSample, fraction, listOf, positive, type Rules, readOptions } from "../../data/options.js";
 import { pairedSamples } from "../../data/read.js";
 import type { Numeric } from "../../data/sample.js";
 import { readStored } from "../../data/stored.js";
@@ -55,8 +55,6 @@ export interface VaryingCoefficientModel extends VaryingRecord {
   /** For each response, the curves of its intercept and then of each slope. */
   curves(index: Numeric): Curve[][];
 }
-
-export const asSample = (value: unknown): Numeric => value as Numeric;
 
 export function trainingRules(): Rules<TrainingRows> {
   return { index: arrayRule(1), x: arrayRule(2), y: arrayRule(2) };

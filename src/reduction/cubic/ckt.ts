@@ -3,8 +3,8 @@ import {
   callback,
   fraction,
   invalidOption,
-  listOf,
   oneOf,
+  oneOrMany,
   positive,
   type Rule,
   type Rules,
@@ -216,7 +216,7 @@ function levelFitter<Name extends Kind>(kind: Name): Fitter<LevelChoices<Name>, 
 export function levelSource<Name extends Kind>(kind: Name) {
   const level: Rule<Levels> = (value, name) => {
     if (typeof value === "string") return oneOf("deciles")(value, name);
-    return Array.isArray(value) ? listOf(fraction)(value, name) : fraction(value, name);
+    return oneOrMany(fraction)(value, name);
   };
   const ridge: Rule<Required<RidgeChoice>["ridge"]> = (value, name) =>
     (typeof value === "string" ? oneOf("cross-validation") : positive)(value, name);

@@ -1,5 +1,5 @@
 // The semiparametrically efficient estimator of a functional's subspace (Luo 2014, chapter 5).
-import { listOf, oneOf, type Rules, readOptions } from "../../data/options.js";
+import { oneOf, oneOrMany, type Rules, readOptions } from "../../data/options.js";
 import type { Points, Sample } from "../../data/sample.js";
 import type { Run } from "../../engine/run.js";
 import { CovaryError } from "../../errors.js";
@@ -71,7 +71,7 @@ function seeRules(): Rules<Checked> {
     functional: functionalRule,
     bandwidthFactor(value, name) {
       if (typeof value === "string") return oneOf("cross-validation")(value, name);
-      return Array.isArray(value) ? listOf(bandwidthRule)(value, name) : bandwidthRule(value, name);
+      return oneOrMany(bandwidthRule)(value, name);
     },
   };
 }

@@ -1,5 +1,5 @@
 // The options, the checked input and the dimension, which ridge SIR and its sparse form share.
-import { flag, integer, listOf, nonNegative, oneOf, type Rules } from "../../data/options.js";
+import { flag, integer, nonNegative, oneOf, oneOrMany, type Rules } from "../../data/options.js";
 import { pairedSamples } from "../../data/read.js";
 import type { Sample, Variable } from "../../data/sample.js";
 import { isConstant } from "../../data/variable.js";
@@ -43,8 +43,7 @@ export interface RidgeParameters extends Slicing {
 
 export const ridgeRules: Rules<RidgeChoices> = {
   ...slicedRules,
-  ridge: (value, name) =>
-    Array.isArray(value) ? listOf(nonNegative)(value, name) : nonNegative(value, name),
+  ridge: /* @__PURE__ */ oneOrMany(nonNegative),
   standardize: flag,
   event: (value) => value as Sample,
   start: oneOf("means", "identity"),

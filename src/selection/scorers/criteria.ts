@@ -1,4 +1,5 @@
 // Criteria of a set of columns that are HSIC's relatives: kernel alignment, ridge regression and the SVM's margin.
+
 import type { Points } from "../../data/sample.js";
 import { choleskyInverse } from "../../engine/cholesky.js";
 import { materialise } from "../../engine/matrix.js";
@@ -12,8 +13,9 @@ import type { PairMatrix } from "../../kernels/pair-matrix.js";
 import type { SetKernel } from "../../kernels/set-kernel.js";
 import { crossProduct, multiply } from "../../math/algebra.js";
 import { minimiseOnBox } from "../../math/box-quadratic.js";
-import { columnMeans, type Dense, takeColumns, zeros } from "../../math/dense.js";
+import { columnMeans, type Dense, takeColumns } from "../../math/dense.js";
 import { dot, scaled, sum } from "../../math/vector.js";
+import { ones } from "../../math/weighting.js";
 import { type FeatureKernelObject, fitFeatureKernel } from "../feature-kernel.js";
 import type { Criterion, Round } from "../greedy.js";
 import { judgeRound, kernelSum, underPolicy } from "../kernel-sum.js";
@@ -36,12 +38,12 @@ export async function alignment(
   const norm = Math.sqrt(
     sum(await rowProducts(response, response, setup.aside())) + dot(l.diagonal, l.diagonal),
   );
-  const ones = plainWeights(linearKernel({ ...zeros(x.rows, 1), data: new Float64Array(x.rows).fill(1) }));
+  const even = plainWeights(linearKernel(ones(x.rows)));
   return underPolicy(x, kernel, (shape, round, run) =>
     onCpu("alignment", run, async (doubles) => {
       const all = { ...round, decisive: round.candidates.length };
       const products = await judgeRound(x, shape, l, all, doubles);
-      const squares = await judgeRound(x, squared(shape), ones, all, doubles);
+      const squares = await judgeRound(x, squared(shape), even, all, doubles);
       const cosine = (product: number, square: number) =>
         square > 1e-12 * squares.value ? product / (Math.sqrt(square) * norm) : 0;
       const value = cosine(products.value, squares.value);
