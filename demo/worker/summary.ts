@@ -1,6 +1,6 @@
 // A result in words and one table.
 import type { DependenceMatrix, Reduction, RunReport, SelectionResult, TestResult } from "covary";
-import { describeRun, formatNumber, formatPValue, remarks } from "../../src/cli/report.js";
+import { describeRun, formatNumber, formatPValue, remarks, testWording } from "../../src/cli/report.js";
 import { plural } from "../../src/data/wording.js";
 import type { Summary } from "../protocol.js";
 import type { TaskName } from "../tasks.js";
@@ -15,17 +15,15 @@ interface Names {
 const listed = (names: string[]) =>
   names.length > 4 ? `${names.slice(0, 3).join(", ")} and ${names.length - 3} more` : names.join(", ");
 
-function test(
-  { method, statistic, pValue, n, calibration, resamples, seed }: TestResult,
-  finding: string,
-): Findings {
-  const floor = pValue === 1 / (resamples + 1) && resamples > 0 ? ", the least they can give" : "";
+function test(result: TestResult, finding: string): Findings {
+  const { method, statistic, pValue, n, seed } = result;
+  const { basis, verdict } = testWording(result, finding);
   return {
-    verdict: `At the 5% level there is ${pValue <= 0.05 ? "" : "no "}evidence ${finding}.`,
+    verdict,
     facts: [
       ["p-value", formatPValue(pValue)],
       ["Statistic", formatNumber(statistic)],
-      ["Calibration", resamples > 0 ? `${calibration}, ${resamples} resamples${floor}` : calibration],
+      ["Calibration", basis],
     ],
     table: {
       header: ["method", "statistic", "p-value", "rows", "seed"],

@@ -43,6 +43,18 @@ export function remarks({ warnings, run }: { warnings: string[]; run: RunReport 
   return [...warnings.map((warning) => `Warning: ${warning}`), ...run.notes.map((note) => `Note: ${note}`)];
 }
 
+/** How the p-value was found, and what it says. `finding` follows the word "evidence". */
+export function testWording({ pValue, calibration, resamples }: TestResult<object>, finding: string) {
+  const floor = resamples > 0 && pValue === 1 / (resamples + 1) ? ", the least they can give" : "";
+  return {
+    basis: resamples > 0 ? `${calibration}, ${resamples} resamples${floor}` : calibration,
+    verdict:
+      floor && pValue > 0.05
+        ? "So few resamples cannot reach the 5% level. Use at least 19."
+        : `At the 5% level there is ${pValue <= 0.05 ? "" : "no "}evidence ${finding}.`,
+  };
+}
+
 /** `subject` names the columns, and `finding` is what a small p-value is evidence of. */
 export function testReport(
   title: string,
@@ -50,9 +62,8 @@ export function testReport(
   finding: string,
   result: TestResult<object>,
 ): string[] {
-  const { statistic, pValue, n, calibration, resamples, seed, parameters, run } = result;
-  const floor = resamples > 0 && pValue === 1 / (resamples + 1) ? ", the least they can give" : "";
-  const basis = resamples > 0 ? `${calibration}, ${resamples} resamples${floor}` : calibration;
+  const { statistic, pValue, n, seed, parameters, run } = result;
+  const { basis, verdict } = testWording(result, `of ${finding}`);
   const rows = [
     ...subject,
     ["rows", String(n)],
@@ -62,9 +73,5 @@ export function testReport(
     ["seed", String(seed)],
     ["run", describeRun(run)],
   ];
-  const verdict =
-    floor && pValue > 0.05
-      ? "So few resamples cannot reach the 5% level. Use at least 19."
-      : `At the 5% level there is ${pValue <= 0.05 ? "" : "no "}evidence of ${finding}.`;
   return [title, "", ...alignRows(rows), "", verdict, ...remarks(result)];
 }

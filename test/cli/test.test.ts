@@ -114,3 +114,11 @@ test("the reader's flags settle what it refuses", () => {
   expect(run("--skip", "3", "--header", "yes", "--delimiter", ",")).toMatch(/rows +3/);
   expect(run("--na", "oops", "--missing", "omit")).toMatch(/Dropped 1 row/);
 });
+
+test("too few resamples are not reported as a lack of evidence", () => {
+  const rows = Array.from({ length: 30 }, (_, i) => [i, i * i]);
+  const path = writeCsv("squares.csv", ["a", "b"], rows);
+  const { stdout } = covary(["test", path, "--x", "a", "--y", "b", "--resamples", "9", "--seed", "1"]);
+  expect(stdout).toMatch(/cannot reach the 5% level/);
+  expect(stdout).not.toMatch(/no evidence/);
+});
